@@ -1,0 +1,4 @@
+// `npm run build`: always builds, stale or not.
+import { buildBundle } from "./bundle.mjs";
+
+await buildBundle();
