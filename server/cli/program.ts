@@ -1,0 +1,76 @@
+import { resolve } from "node:path";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { version } from "../../package.json";
+import type { ViewName } from "../protocol.ts";
+import { isDataError, NotFoundError } from "../repository/errors.ts";
+import { isFolder } from "../repository/files.ts";
+import { describeError } from "../views/lines.ts";
+import { resolveRequest } from "../views/target.ts";
+import { complain, EXIT } from "./exit.ts";
+import { type PrintOptions, printView } from "./print.ts";
+
+const AFTER_HELP = `
+A TARGET is a file of git's (.git/index, a pack, an idx, a loose object), a
+tracked file, or a revision (an id, HEAD~2, v1.0^{tree}, main:README.md, :path).
+
+Exit status: 0 fine; 1 damage found; 2 wrong call, or no such target.`;
+
+function pageNumber(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("A page is a whole number, from 1.");
+  return Number(text);
+}
+
+function program(): Command {
+  const root = new Command("gitfiles")
+    .description("Makes a repository's .git folder readable. It only reads, and never runs git.")
+    .version(version)
+    .option("--stdio", "run the language server")
+    .addOption(
+      new Option("-C <dir>", "run as if started in this folder").argParser((dir, previous: string | undefined) =>
+        resolve(previous ?? "", dir),
+      ),
+    )
+    .addHelpText("after", AFTER_HELP)
+    .showHelpAfterError('Run "gitfiles --help" to see what it takes.')
+    .exitOverride();
+
+  const viewCommand = (view: ViewName, usage: string, description: string) =>
+    root
+      .command(`${view} ${usage}`.trim())
+      .description(description)
+      .option("--plain", "no commentary and no colour: exactly what git prints")
+      .option("--page <n>", "only this page", pageNumber)
+      .option("--json", "one page, as a ViewResult")
+      .action(async function () {
+        const folder = root.opts<{ C?: string }>().C ?? process.cwd();
+        if (!isFolder(folder)) throw new NotFoundError(`${folder}: no such folder`);
+        const options = this.opts<PrintOptions & { bytes?: boolean }>();
+        const request = {
+          view,
+          target: this.args[0],
+          form: options.bytes ? ("bytes" as const) : undefined,
+          page: options.page,
+        };
+        process.exitCode = await printView(resolveRequest(request, { path: folder, folder }), options);
+      });
+
+  viewCommand("show", "[target]", "show a file or an object; with no target, the repository").option(
+    "--bytes",
+    "every byte, one field a line",
+  );
+  viewCommand("refs", "", "list all refs");
+  viewCommand("objects", "", "list all objects");
+  return root;
+}
+
+export async function run(args: string[]): Promise<void> {
+  try {
+    await program().parseAsync(args, { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.fine : EXIT.wrongCall;
+    else if (error instanceof NotFoundError || isDataError(error)) {
+      complain(describeError(error));
+      process.exitCode = error instanceof NotFoundError ? EXIT.wrongCall : EXIT.damage;
+    } else throw error;
+  }
+}

@@ -1,0 +1,72 @@
+import { readFanOut } from "./fan-out.ts";
+import { HASH_ALGORITHMS, type HashAlgorithm, SHA1 } from "./hash.ts";
+import { hashNumbered } from "./hash-id.ts";
+import { INDEX_SIGNATURE, IndexFile } from "./index/index-file.ts";
+import { peekLooseHeader } from "./object/loose.ts";
+import { IDX_SIGNATURE, readIdx } from "./pack/idx.ts";
+import { PACK_SIGNATURE } from "./pack/pack.ts";
+import { REV_SIGNATURE } from "./pack/rev.ts";
+import { attempt } from "./problem.ts";
+import { hashOfStart, Reader } from "./reader.ts";
+import type { ByteSource } from "./source.ts";
+import { isZlibHeader } from "./zlib.ts";
+
+export type BinaryFormat = "index" | "pack" | "idx" | "rev" | "loose";
+
+/** Each signature is followed by the first byte of a version number, which keeps a text such as "PACKAGE=" out. */
+const STARTS: [string, BinaryFormat][] = [
+  [`${INDEX_SIGNATURE}\0`, "index"],
+  [`${PACK_SIGNATURE}\0`, "pack"],
+  [`${IDX_SIGNATURE}\0`, "idx"],
+  [`${REV_SIGNATURE}\0`, "rev"],
+];
+
+/** Which of git's binary formats these bytes are in, going by the bytes alone. */
+export function identify(source: ByteSource): BinaryFormat | undefined {
+  const start = source.read(0, 32);
+  const text = start.toString("latin1");
+  const signed = STARTS.find(([signature]) => text.startsWith(signature));
+  if (signed) return signed[1];
+  if (isZlibHeader(start) && attempt(() => peekLooseHeader(source))) return "loose";
+  return isVersion1Idx(source) ? "idx" : undefined;
+}
+
+/** Version 1 has no signature, but its size follows from its fan-out. */
+function isVersion1Idx(source: ByteSource): boolean {
+  const count = source.size > 1024 ? attempt(() => readFanOut(new Reader(source, SHA1)))?.at(-1) : undefined;
+  return (
+    Boolean(count) && HASH_ALGORITHMS.some(({ size }) => source.size === 1024 + (count ?? 0) * (4 + size) + 2 * size)
+  );
+}
+
+const LARGEST_HASHED_TO_GUESS = 64 * 1024 * 1024;
+
+/** The hash width of a file whose repository is not known. Nothing if the file does not tell. */
+export function guessHash(format: BinaryFormat, source: ByteSource): HashAlgorithm | undefined {
+  switch (format) {
+    case "rev":
+      return hashNumbered(source.read(11, 1)[0]);
+    case "idx":
+      return HASH_ALGORITHMS.find((hash) => attempt(() => readIdx(new Reader(source, hash))));
+    case "index":
+      return byChecksum(source) ?? byIndexLayout(source.read(0, LARGEST_HASHED_TO_GUESS));
+    case "pack":
+      return byChecksum(source);
+    case "loose":
+      return undefined;
+  }
+}
+
+function byChecksum(source: ByteSource): HashAlgorithm | undefined {
+  if (source.size > LARGEST_HASHED_TO_GUESS) return undefined;
+  return HASH_ALGORITHMS.find((hash) => {
+    const length = source.size - hash.size;
+    return length > 0 && hashOfStart(source, length, hash) === source.read(length, hash.size).toString("hex");
+  });
+}
+
+/** With the checksum skipped or wrong: the width with which reading gets furthest. */
+function byIndexLayout(bytes: Buffer): HashAlgorithm | undefined {
+  const reach = HASH_ALGORITHMS.map((hash) => new IndexFile(bytes, hash).problems[0]?.offset ?? Infinity);
+  return HASH_ALGORITHMS[reach.indexOf(Math.max(...reach))];
+}

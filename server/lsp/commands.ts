@@ -1,0 +1,56 @@
+import type { Command, Range, ServerCapabilities } from "vscode-languageserver/node";
+import { COMMANDS, type OpenFileParams, VIEW_REQUESTS, type ViewParams } from "../protocol.ts";
+import type { Repository } from "../repository/repository.ts";
+import { viewUri } from "../views/address.ts";
+import { destinationOf } from "../views/destination.ts";
+import { escaped } from "../views/escape.ts";
+import { startOfLine } from "../views/page.ts";
+import type { Action } from "../views/view.ts";
+import { runJob } from "./jobs.ts";
+import type { Session } from "./session.ts";
+import { uriOfPath } from "./uris.ts";
+import { answer, invalidParams, RESOLVERS } from "./view-params.ts";
+
+/** The command that does an action. One that only informs gets the empty command. */
+export function commandFor(repository: Repository | undefined, action: Action): Command {
+  const title = escaped(action.title);
+  const destination = action.target && destinationOf(repository, action.target);
+  if (!destination) return { title, command: "" };
+  if (destination.kind === "view")
+    return { title, command: COMMANDS.open, arguments: [{ target: viewUri(destination) } satisfies ViewParams] };
+  return {
+    title,
+    command: COMMANDS.openFile,
+    arguments: [{ uri: uriOfPath(destination.path), line: destination.line } satisfies OpenFileParams],
+  };
+}
+
+export function register(session: Session): ServerCapabilities {
+  const { connection } = session;
+  // Helix obeys without declaring it, so every client is asked that has not declined. None is waited for.
+  const show = (uri: string, selection: Range | undefined) => {
+    if (session.client.window?.showDocument?.support === false) return;
+    connection.window.showDocument({ uri, takeFocus: true, selection }).catch(() => {});
+  };
+  connection.onExecuteCommand(({ command, arguments: [argument] = [] }, token) =>
+    runJob(session, token, async (job) => {
+      if (command === COMMANDS.openFile) {
+        const { uri, line }: Partial<OpenFileParams> = argument ?? {};
+        if (typeof uri !== "string" || !uri.startsWith("file:")) throw invalidParams('"uri" must be the URI of a file');
+        show(uri, typeof line === "number" ? startOfLine(line) : undefined);
+        return { uri };
+      }
+      if (command !== COMMANDS.open && command !== COMMANDS.parseIndex)
+        throw invalidParams(`There is no command ${command}`);
+      const result = await answer(
+        session,
+        RESOLVERS[command === COMMANDS.open ? VIEW_REQUESTS.view : VIEW_REQUESTS.parseIndex],
+        argument,
+        job,
+      );
+      show(result.uri, result.selection);
+      return result;
+    }),
+  );
+  return { executeCommandProvider: { commands: Object.values(COMMANDS) } };
+}

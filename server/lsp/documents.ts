@@ -1,0 +1,89 @@
+import type { Position, Range } from "vscode-languageserver/node";
+import { TextDocument } from "vscode-languageserver-textdocument";
+import { LIMITS } from "../formats/limits.ts";
+import { findRepository, realLocation } from "../repository/discovery.ts";
+import { ifSound } from "../repository/errors.ts";
+import { isFile, readFile } from "../repository/files.ts";
+import { nameInGitFolder } from "../repository/git-file.ts";
+import type { Job } from "../repository/job.ts";
+import type { Repository } from "../repository/repository.ts";
+import { textOf } from "../views/lines.ts";
+import { type Page, rangesOf } from "../views/page.ts";
+import { scanLine } from "../views/scan.ts";
+import type { Line, Span } from "../views/view.ts";
+import { placeOfUri } from "./delivered-views.ts";
+import type { Session } from "./session.ts";
+import { pathOfUri } from "./uris.ts";
+
+/** An ordinary file, a text file of git's or a view, as lines with spans. The features need not know which. */
+export interface Document {
+  repository: Repository | undefined;
+  /** Set for a view. */
+  page?: Page;
+  /** Set for a file. */
+  path?: string;
+  lineCount: number;
+  /** With `column`, only the span there need be right. */
+  line(number: number, column?: number): Line;
+}
+
+export async function documentAt(session: Session, uri: string, job: Job): Promise<Document | undefined> {
+  const buffer = session.buffers.get(uri);
+  const place = placeOfUri(uri);
+  if (place) return viewDocument(await session.views.current(uri, place.address, job), buffer);
+  const given = pathOfUri(uri);
+  // A buffer with no file, such as a new one, is taken to belong to the first workspace folder.
+  const path = given ? realLocation(given) : undefined;
+  const origin = path ?? (buffer && session.folders[0]);
+  const repository = origin ? findRepository(origin) : undefined;
+  if (!repository) return undefined;
+  session.onRepository(repository);
+  const isGitFile = path !== undefined && nameInGitFolder(repository, path) !== undefined;
+  let text = buffer;
+  const content = () => (text ??= TextDocument.create(uri, "", 0, textOnDisk(path)));
+  return {
+    repository,
+    path,
+    get lineCount() {
+      return content().lineCount;
+    },
+    line: (number, column) => ({ spans: scanLine(repository, lineText(content(), number), { isGitFile, column }) }),
+  };
+}
+
+function textOnDisk(path: string | undefined): string {
+  const bytes = path && isFile(path) ? ifSound(() => readFile(path, LIMITS.scannedCharacters)) : undefined;
+  // Editors do not count a byte order mark as a character.
+  return bytes?.toString("utf8").replace(/^\ufeff/, "") ?? "";
+}
+
+function lineText(document: TextDocument, line: number): string {
+  return document
+    .getText({ start: { line, character: 0 }, end: { line: line + 1, character: 0 } })
+    .replace(/[\r\n]+$/, "");
+}
+
+function viewDocument(page: Page, buffer: TextDocument | undefined): Document {
+  const { repository, intro } = page.view;
+  return {
+    repository,
+    page,
+    lineCount: buffer?.lineCount ?? page.lines.length,
+    line(number, column) {
+      const line = page.lines[number] ?? { spans: [] };
+      const made = textOf(line);
+      const shown = buffer ? lineText(buffer, number) : made;
+      // A text blob is searched like any file. So is a line that the editor shows from before the view changed.
+      if (intro && shown === made) return line;
+      return {
+        spans: repository ? scanLine(repository, shown, { isGitFile: intro !== undefined, column }) : [{ text: shown }],
+      };
+    },
+  };
+}
+
+/** The span under the cursor, or the one that ends there, if it has something to say. */
+export function spanAt(document: Document, { line, character }: Position): { span: Span; range: Range } | undefined {
+  const telling = rangesOf(document.line(line, character), line).filter(({ span }) => span.target || span.meaning);
+  return telling.findLast(({ range }) => range.start.character <= character && character <= range.end.character);
+}

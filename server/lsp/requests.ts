@@ -1,0 +1,35 @@
+import { type CancellationToken, ErrorCodes, ResponseError, type ServerCapabilities } from "vscode-languageserver/node";
+import { FILE_KIND_REQUEST, type FileKindResult, type FileParams } from "../protocol.ts";
+import { findRepository, realLocation } from "../repository/discovery.ts";
+import { ifSound } from "../repository/errors.ts";
+import { FileSource } from "../repository/file-source.ts";
+import { binaryFormatOf, nameInGitFolder } from "../repository/git-file.ts";
+import { runJob } from "./jobs.ts";
+import type { Session } from "./session.ts";
+import { pathOfUri, uriOfPath } from "./uris.ts";
+import { answer, invalidParams, RESOLVERS } from "./view-params.ts";
+
+export function register(session: Session): ServerCapabilities {
+  const { connection } = session;
+  // Only a handler for all methods gets the token in the same place whether or not a request has parameters.
+  connection.onRequest((method, params, token) => {
+    const resolve = Object.entries(RESOLVERS).find(([name]) => name === method)?.[1];
+    if (!resolve) return new ResponseError(ErrorCodes.MethodNotFound, `Unhandled method ${method}`);
+    return runJob(session, token, (job) => answer(session, resolve, params, job));
+  });
+  connection.onRequest(FILE_KIND_REQUEST, (params: Partial<FileParams>, token: CancellationToken) => {
+    const { uri } = params;
+    if (typeof uri !== "string") throw invalidParams('"uri" must be a string');
+    return runJob(session, token, () => fileKind(pathOfUri(uri)));
+  });
+  return {};
+}
+
+function fileKind(given: string | undefined): FileKindResult {
+  if (!given) return { kind: "other" };
+  const path = realLocation(given);
+  const repository = ifSound(() => findRepository(path));
+  const isBinary = ifSound(() => binaryFormatOf(FileSource.open(path), repository)) !== undefined;
+  const kind = isBinary ? "binary" : repository && nameInGitFolder(repository, path) !== undefined ? "text" : "other";
+  return repository ? { kind, repository: uriOfPath(repository.gitDir) } : { kind };
+}

@@ -1,0 +1,86 @@
+// The public contract, shared with the VS Code client. `docs/protocol.md` describes it. Add to it; never rename or remove.
+
+export const SCHEME = "gitfiles";
+
+export type Form = "listing" | "bytes";
+
+export const VIEW_NAMES = ["show", "refs", "objects"] as const;
+export type ViewName = (typeof VIEW_NAMES)[number];
+
+export interface Range {
+  start: { line: number; character: number };
+  end: { line: number; character: number };
+}
+
+export interface ViewParams {
+  /** As the commands. Default: show. */
+  view?: ViewName;
+  /** The command's argument. A view's URI brings its own view, form and page as defaults. */
+  target?: string;
+  /** Any file or view of the repository meant. Default: the first workspace folder. */
+  uri?: string;
+  form?: Form;
+  /** From 1. */
+  page?: number;
+}
+
+export interface ViewResult {
+  /** Open this to see the view. Opaque to clients. */
+  uri: string;
+  title: string;
+  text: string;
+  form: Form;
+  /** The forms that this target has. */
+  forms: Form[];
+  page: number;
+  /** Absent while the end is not known. */
+  pages?: number;
+  hasNext: boolean;
+  /** Where to put the cursor, when the target was one entry. */
+  selection?: Range;
+  /** The URI of the file that it was read from. */
+  source?: string;
+  /** A link's target can be passed to `gitfiles/view`. */
+  links: { range: Range; target: string }[];
+}
+
+/** Each takes `ViewParams` and gives a `ViewResult`. */
+export const VIEW_REQUESTS = {
+  view: "gitfiles/view",
+  parseIndex: "gitfiles/parseIndex",
+  showPack: "gitfiles/showPack",
+  showPackIndex: "gitfiles/showPackIndex",
+  catFile: "gitfiles/catFile",
+} as const;
+
+/** Takes `FileParams` and gives a `FileKindResult`. */
+export const FILE_KIND_REQUEST = "gitfiles/fileKind";
+
+export interface FileParams {
+  uri: string;
+}
+
+export interface FileKindResult {
+  /** One of git's binary files, which a client should show as a view; one of its text files; or neither. */
+  kind: "binary" | "text" | "other";
+  /** The URI of the git folder, if the file is in a repository. */
+  repository?: string;
+}
+
+export const COMMANDS = {
+  /** One optional `ViewParams` argument. */
+  open: "gitfiles.open",
+  parseIndex: "gitfiles.parseIndex",
+  /** One `OpenFileParams` argument. It opens a file as it is, rather than a view of it. */
+  openFile: "gitfiles.openFile",
+} as const;
+
+export interface OpenFileParams extends FileParams {
+  /** From 0. */
+  line?: number;
+}
+
+export interface InitializationOptions {
+  /** Makes the ids in Markdown hovers `command:` links, which VS Code can follow. */
+  commandLinks?: boolean;
+}

@@ -1,0 +1,57 @@
+import { join } from "node:path";
+import { DamageError } from "../repository/errors.ts";
+import type { Job } from "../repository/job.ts";
+import type { ResolvedRef } from "../repository/refs/refs.ts";
+import type { Repository } from "../repository/repository.ts";
+import { unresolvable } from "../repository/revision.ts";
+import type { Address } from "./address.ts";
+import { comment, errorLine, idSpan, line, refSpan } from "./lines.ts";
+import { absenceOf } from "./objects/storage.ts";
+import { between, type Line, pagedEntries, type View } from "./view.ts";
+import { counted } from "./words.ts";
+
+export async function allRefsView(address: Address, repository: Repository, job: Job): Promise<View> {
+  const { refs, errors, sources } = await repository.refs.store.list(job);
+  const refAt = (position: number) => {
+    const stored = refs[position - 1];
+    return stored ? repository.refs.resolve(stored.name, stored) : repository.refs.resolve("HEAD");
+  };
+  return {
+    address,
+    repository,
+    title: "Refs",
+    fileName: "refs.gitfiles",
+    forms: ["listing"],
+    command: "git show-ref --head --dereference",
+    sources: [join(repository.gitDir, "HEAD"), ...sources],
+    intro: [
+      comment(
+        `HEAD and ${counted(refs.length, "ref")}. A ref is a name for an object: a branch, a tag, or a remote's branch.`,
+      ),
+      comment("Columns: object id, ref. A line that ends in ^{} gives the object behind the annotated tag above it."),
+      ...errors.map((error) => errorLine(repository, error)),
+    ],
+    body: pagedEntries(refs.length + 1, (from, to) =>
+      between(from, to, (position) => refLines(repository, refAt(position))).flat(),
+    ),
+  };
+}
+
+function refLines(repository: Repository, ref: ResolvedRef): Line[] {
+  const { id, name, chain } = ref;
+  if (!id) {
+    const error = unresolvable(ref);
+    return [error instanceof DamageError ? errorLine(repository, error) : comment(`${error.message}.`)];
+  }
+  if (!repository.objects.has(id)) {
+    return [
+      errorLine(
+        repository,
+        new DamageError(chain.at(-1)?.storage.path ?? name, `${name} names ${id}, which ${absenceOf(repository, id)}`),
+      ),
+    ];
+  }
+  const peeled = repository.refs.peeled(ref);
+  const direct = line(idSpan(id), " ", refSpan(name));
+  return peeled && peeled !== id ? [direct, line(idSpan(peeled), " ", refSpan(name), "^{}")] : [direct];
+}

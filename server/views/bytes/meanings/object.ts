@@ -1,0 +1,25 @@
+export const OBJECT_FIELDS: Record<string, string> = {
+  "Object type":
+    "Blob, tree, commit or tag. It is hashed too, so the same content would get another id as another type.",
+  "Content size": "How many bytes of content follow, in decimal digits, ended by a zero byte.",
+  "File content": "The file's bytes. A blob has no name and no mode: those are in the tree that points to it.",
+  Mode: "What kind of entry this is, in octal: 100644 a file, 100755 an executable, 120000 a symbolic link, 40000 a folder, 160000 a submodule.",
+  Name: "The name of the file or folder within this tree, ended by a zero byte.",
+  "Object name":
+    "The id of the blob, tree or submodule commit that has this name, as raw bytes rather than hex digits.",
+  "Header name": "Says what the rest of the line is. A space ends it.",
+  "Header value": "The value of a header that git itself gives no meaning to.",
+  Tree: "The tree that holds every file of this commit. A commit is a whole snapshot, not a difference.",
+  Parent: "A commit that came just before this one. A first commit has none, and a merge has two or more.",
+  Author: "Who wrote the change, and when: seconds since 1970, then their time zone.",
+  Committer: "Who made this commit, and when. An amend or a rebase changes this, and keeps the author.",
+  Encoding: "The character set of the names and the message, where it is not UTF-8.",
+  "Cryptographic signature": "A signature of the rest of the commit. Each further line of it starts with a space.",
+  "Merged tag": "A whole copy of the signed tag that this commit merged, so that its signature can still be checked.",
+  "Tagged object": "The object that this tag names, most often a commit.",
+  "Type of the tagged object": "What kind of object the tag names.",
+  "Tag name": "The name that the tag was made with. The ref under refs/tags usually has the same one.",
+  Tagger: "Who made the tag, and when: seconds since 1970, then their time zone.",
+  "End of the headers": "An empty line. Everything after it is the message.",
+  Message: "Free text. Its first paragraph is the subject.",
+};

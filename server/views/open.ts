@@ -1,0 +1,30 @@
+import { findRepository, requireRepository } from "../repository/discovery.ts";
+import { NotFoundError } from "../repository/errors.ts";
+import type { Job } from "../repository/job.ts";
+import type { Address } from "./address.ts";
+import { allObjectsView } from "./all-objects.ts";
+import { allRefsView } from "./all-refs.ts";
+import { fileView } from "./file.ts";
+import { objectView } from "./objects/object.ts";
+import { overview } from "./overview.ts";
+import { packEntryView } from "./pack-entry.ts";
+import type { View } from "./view.ts";
+
+function make(address: Address, job: Job): View | Promise<View> {
+  const { kind, home } = address;
+  if (kind === "file" || kind === "entry") {
+    const repository = home ? findRepository(home) : undefined;
+    return (kind === "file" ? fileView : packEntryView)(address, repository, job);
+  }
+  const views = { overview, refs: allRefsView, objects: allObjectsView, object: objectView };
+  return views[kind](address, requireRepository(home), job);
+}
+
+/** The view at an address. Its pages are made when they are asked for. */
+export async function openView(address: Address, job: Job): Promise<View> {
+  const view = await make(address, job);
+  if (!view.forms.includes(address.form)) {
+    throw new NotFoundError(`${view.title} has no ${address.form} form: only binary files and objects have both`);
+  }
+  return view;
+}

@@ -1,0 +1,85 @@
+import { readPack, readPackHeader } from "../formats/pack/pack.ts";
+import { Reader } from "../formats/reader.ts";
+import { DamageError, inFile, orError } from "../repository/errors.ts";
+import type { Job } from "../repository/job.ts";
+import { openPackFile } from "../repository/objects/pack-file.ts";
+import type { PackOrder } from "../repository/objects/pack-order.ts";
+import type { Repository } from "../repository/repository.ts";
+import { explainEntry } from "./bytes/inflated.ts";
+import type { FilePresenter } from "./file-presenter.ts";
+import { byteTarget, comment, errorLine, fileSpan, idSpan, line, SPACE } from "./lines.ts";
+import { type Body, between, ENTRIES_PER_PAGE, type Line, pagedEntries, pagedLines, type Span } from "./view.ts";
+import { counted, roughSize } from "./words.ts";
+
+export const presentPack: FilePresenter = async (file, shellPath, job) => {
+  const { path, source, hash, repository } = file;
+  const header = orError(() => inFile(path, () => readPackHeader(new Reader(source, hash))));
+  const { order, errors } = await openPackFile(file, job);
+  const idxPath = order?.pack.idxSource?.path;
+  if (header instanceof Error) errors.unshift(header);
+  else if (order && idxPath && order.count !== header.count) {
+    errors.push(new DamageError(path, `holds ${counted(header.count, "object")}, but its idx lists ${order.count}`, 8));
+  }
+  const facts =
+    header instanceof Error
+      ? ""
+      : ` Version ${header.version}, ${counted(header.count, "object")}, ${roughSize(source.size)}.`;
+  return {
+    about: [
+      comment(`A pack: many objects in one file, each compressed, and many stored as a delta against another.${facts}`),
+      ...(idxPath ? [comment("A pack holds no ids. Those shown are from ", fileSpan(repository, idxPath), ".")] : []),
+      ...errors.map((error) => errorLine(repository, error)),
+    ],
+    command: `git verify-pack -v ${shellPath}`,
+    alsoRead: idxPath ? [idxPath] : [],
+    decode: (reader) => (order ? readPack(reader, order) : readPackHeader(reader)),
+    explainCompressed:
+      order && (({ holds }, end) => (holds.kind === "entry" ? explainEntry(repository, order, holds.entry, end) : [])),
+    listing: () => ({
+      columns: [
+        comment("Columns: object id, type, size, size in the pack, offset. A delta adds its depth and its base's id,"),
+        comment("and its size is that of the delta. Listing does not verify the objects."),
+      ],
+      body: order ? packListing(repository, order) : pagedLines([]),
+    }),
+  };
+};
+
+/** An anchor is an entry's offset. */
+function packListing(repository: Repository | undefined, order: PackOrder): Body {
+  const body = pagedEntries(order.count, async (from, to, job) => {
+    const lines = between(from, to, (position) => {
+      const made = orError(() => inFile(order.pack.path, () => entryLine(repository, order, position)));
+      return made instanceof Error ? errorLine(repository, made) : made;
+    });
+    return to === order.count ? [...lines, ...(await chainLengths(order, job))] : lines;
+  });
+  return { ...body, pageOf: (offset) => Math.floor(Math.max(0, order.positionAround(offset)) / ENTRIES_PER_PAGE) + 1 };
+}
+
+function entryLine(repository: Repository | undefined, order: PackOrder, position: number): Line {
+  const { entry, type, depth, basePosition } = order.summaryAt(position);
+  const { offset } = entry;
+  const spans: Span[] = [
+    idSpan(order.idAt(position)),
+    SPACE,
+    { text: type.padEnd(6), kind: "keyword" },
+    { text: ` ${entry.size} ${order.offsetAt(position + 1) - offset} `, kind: "number" },
+    { text: String(offset), kind: "number", target: byteTarget(repository, order.pack.path, offset) },
+  ];
+  if (basePosition !== undefined) spans.push({ text: ` ${depth} `, kind: "number" }, idSpan(order.idAt(basePosition)));
+  return { spans, anchor: offset };
+}
+
+/** The summary with which `git verify-pack -v` ends. It needs every entry's header. */
+async function chainLengths(order: PackOrder, job: Job): Promise<Line[]> {
+  const counts: number[] = [];
+  for (let position = 0; position < order.count; position++) {
+    const depth = orError(() => order.depthAt(position));
+    if (typeof depth === "number") counts[depth] = (counts[depth] ?? 0) + 1;
+    if (position % 256 === 0 && job.isDue) await job.pause("Measuring delta chains", position, order.count);
+  }
+  return counts.flatMap((count, depth) =>
+    line(`${depth === 0 ? "non delta" : `chain length = ${depth}`}: ${count} object${count === 1 ? "" : "s"}`),
+  );
+}
