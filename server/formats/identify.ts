@@ -2,14 +2,16 @@ import { readFanOut } from "./fan-out.ts";
 import { HASH_ALGORITHMS, type HashAlgorithm, SHA1 } from "./hash.ts";
 import { hashNumbered } from "./hash-id.ts";
 import { INDEX_SIGNATURE, IndexFile } from "./index/index-file.ts";
+import { idIn, parseHeaders } from "./object/headers.ts";
 import { peekLooseHeader } from "./object/loose.ts";
+import { Tree } from "./object/tree.ts";
 import { IDX_SIGNATURE, readIdx } from "./pack/idx.ts";
 import { PACK_SIGNATURE } from "./pack/pack.ts";
 import { REV_SIGNATURE } from "./pack/rev.ts";
 import { attempt } from "./problem.ts";
 import { hashOfStart, Reader } from "./reader.ts";
 import type { ByteSource } from "./source.ts";
-import { isZlibHeader } from "./zlib.ts";
+import { inflateStart, isZlibHeader } from "./zlib.ts";
 
 export type BinaryFormat = "index" | "pack" | "idx" | "rev" | "loose";
 
@@ -53,7 +55,7 @@ export function guessHash(format: BinaryFormat, source: ByteSource): HashAlgorit
     case "pack":
       return byChecksum(source);
     case "loose":
-      return undefined;
+      return byObjectContent(source);
   }
 }
 
@@ -69,4 +71,16 @@ function byChecksum(source: ByteSource): HashAlgorithm | undefined {
 function byIndexLayout(bytes: Buffer): HashAlgorithm | undefined {
   const reach = HASH_ALGORITHMS.map((hash) => new IndexFile(bytes, hash).problems[0]?.offset ?? Infinity);
   return HASH_ALGORITHMS[reach.indexOf(Math.max(...reach))];
+}
+
+/** A commit or a tag starts with an id in hex, and a tree parses with only one width. A blob does not tell. */
+function byObjectContent(source: ByteSource): HashAlgorithm | undefined {
+  const header = attempt(() => peekLooseHeader(source));
+  if (!header || header.type === "blob") return undefined;
+  const content = inflateStart(source, 0, 64 * 1024).content.subarray(header.contentAt);
+  return HASH_ALGORITHMS.find((hash) => {
+    if (header.type !== "tree") return idIn(parseHeaders(content).headers[0]?.value, hash);
+    const tree = new Tree(content, hash);
+    return (content.length < header.size || !tree.problem) && attempt(() => [...tree.entries()]);
+  });
 }

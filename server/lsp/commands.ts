@@ -27,9 +27,9 @@ export function commandFor(repository: Repository | undefined, action: Action): 
 
 export function register(session: Session): ServerCapabilities {
   const { connection } = session;
-  // Helix obeys without declaring it, so every client is asked that has not declined. None is waited for.
+  // The answer is not waited for: a client may be blocked until this request returns.
   const show = (uri: string, selection: Range | undefined) => {
-    if (session.client.window?.showDocument?.support === false) return;
+    if (!session.showsDocuments) return;
     connection.window.showDocument({ uri, takeFocus: true, selection }).catch(() => {});
   };
   connection.onExecuteCommand(({ command, arguments: [argument] = [] }, token) =>

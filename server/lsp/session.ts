@@ -13,6 +13,7 @@ import { pathOfUri } from "./uris.ts";
 /** What the features share while one client is connected. */
 export class Session {
   readonly client: ClientCapabilities;
+  readonly showsDocuments: boolean;
   readonly options: InitializationOptions;
   readonly buffers = new TextDocuments(TextDocument);
   readonly views: DeliveredViews;
@@ -28,6 +29,8 @@ export class Session {
     params: InitializeParams,
   ) {
     this.client = params.capabilities ?? {};
+    // Helix 25.01 obeys `window/showDocument` without declaring it.
+    this.showsDocuments = this.client.window?.showDocument?.support ?? params.clientInfo?.name === "helix";
     this.options = { commandLinks: params.initializationOptions?.commandLinks === true };
     const uris = params.workspaceFolders?.map(({ uri }) => uri) ?? (params.rootUri ? [params.rootUri] : []);
     this.folders = uris.flatMap((uri) => pathOfUri(uri) ?? []);

@@ -88,7 +88,9 @@ function indexRow(repository: Repository): Line {
   const index = orError(() => repository.index);
   if (index instanceof Error) return errorLine(repository, index);
   return row(
-    "Index",
-    index ? link(counted(index.entries.count, "entry", "entries"), fileTarget(repository, index.path)) : "none",
+    "Staged",
+    index
+      ? link(`${counted(index.entries.count, "entry", "entries")} in the index`, fileTarget(repository, index.path))
+      : "none",
   );
 }

@@ -1,3 +1,4 @@
+import type { ObjectId } from "../formats/hash.ts";
 import { readPack, readPackHeader } from "../formats/pack/pack.ts";
 import { Reader } from "../formats/reader.ts";
 import { DamageError, inFile, orError } from "../repository/errors.ts";
@@ -5,19 +6,20 @@ import type { Job } from "../repository/job.ts";
 import { openPackFile } from "../repository/objects/pack-file.ts";
 import type { PackOrder } from "../repository/objects/pack-order.ts";
 import type { Repository } from "../repository/repository.ts";
-import { explainEntry } from "./bytes/inflated.ts";
+import { entryFaultLine, explainEntry } from "./bytes/inflated.ts";
 import type { FilePresenter } from "./file-presenter.ts";
 import { byteTarget, comment, errorLine, fileSpan, idSpan, line, SPACE } from "./lines.ts";
-import { type Body, between, ENTRIES_PER_PAGE, type Line, pagedEntries, pagedLines, type Span } from "./view.ts";
+import { type Body, between, ENTRIES_PER_PAGE, type Line, pagedEntries, type Span } from "./view.ts";
 import { counted, roughSize } from "./words.ts";
 
 export const presentPack: FilePresenter = async (file, shellPath, job) => {
   const { path, source, hash, repository } = file;
   const header = orError(() => inFile(path, () => readPackHeader(new Reader(source, hash))));
-  const { order, errors } = await openPackFile(file, job);
-  const idxPath = order?.pack.idxSource?.path;
-  if (header instanceof Error) errors.unshift(header);
-  else if (order && idxPath && order.count !== header.count) {
+  const { order, errors: found, missingBases } = await openPackFile(file, job);
+  const errors = [...found];
+  const idxPath = order.pack.idxSource?.path;
+  if (header instanceof Error && idxPath) errors.unshift(header);
+  else if (!(header instanceof Error) && idxPath && order.count !== header.count) {
     errors.push(new DamageError(path, `holds ${counted(header.count, "object")}, but its idx lists ${order.count}`, 8));
   }
   const facts =
@@ -27,30 +29,45 @@ export const presentPack: FilePresenter = async (file, shellPath, job) => {
   return {
     about: [
       comment(`A pack: many objects in one file, each compressed, and many stored as a delta against another.${facts}`),
-      ...(idxPath ? [comment("A pack holds no ids. Those shown are from ", fileSpan(repository, idxPath), ".")] : []),
+      comment(
+        "A pack holds no ids. Those shown ",
+        ...(idxPath ? ["are from ", fileSpan(repository, idxPath), "."] : ["were worked out by reading all of it."]),
+      ),
+      ...thinPackLines(missingBases),
       ...errors.map((error) => errorLine(repository, error)),
     ],
     command: `git verify-pack -v ${shellPath}`,
     alsoRead: idxPath ? [idxPath] : [],
-    decode: (reader) => (order ? readPack(reader, order) : readPackHeader(reader)),
-    explainCompressed:
-      order && (({ holds }, end) => (holds.kind === "entry" ? explainEntry(repository, order, holds.entry, end) : [])),
+    decode: (reader) => readPack(reader, order),
+    explainCompressed: ({ holds }, end) =>
+      holds.kind === "entry" ? explainEntry(repository, order, holds.entry, end) : [],
     listing: () => ({
       columns: [
         comment("Columns: object id, type, size, size in the pack, offset. A delta adds its depth and its base's id,"),
         comment("and its size is that of the delta. Listing does not verify the objects."),
       ],
-      body: order ? packListing(repository, order) : pagedLines([]),
+      body: packListing(repository, order),
     }),
   };
 };
 
+export function thinPackLines(missingBases: ObjectId[]): Line[] {
+  if (missingBases.length === 0) return [];
+  return [
+    comment(
+      `It is a thin pack: its deltas need ${counted(missingBases.length, "object")} that the receiver is expected to have:`,
+    ),
+    ...missingBases.slice(0, 50).map((id) => comment("  ", idSpan(id))),
+    ...(missingBases.length > 50 ? [comment("  and more, which the entries name")] : []),
+  ];
+}
+
 /** An anchor is an entry's offset. */
-function packListing(repository: Repository | undefined, order: PackOrder): Body {
+export function packListing(repository: Repository | undefined, order: PackOrder): Body {
   const body = pagedEntries(order.count, async (from, to, job) => {
     const lines = between(from, to, (position) => {
-      const made = orError(() => inFile(order.pack.path, () => entryLine(repository, order, position)));
-      return made instanceof Error ? errorLine(repository, made) : made;
+      const made = orError(() => entryLine(repository, order, position));
+      return made instanceof Error ? entryFaultLine(repository, order.pack, made) : made;
     });
     return to === order.count ? [...lines, ...(await chainLengths(order, job))] : lines;
   });

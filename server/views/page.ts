@@ -92,7 +92,12 @@ export function resultOf(
   const links = lines.flatMap((line, number) =>
     rangesOf(line, number).flatMap(({ span, range }) => {
       const destination = span.target && destinationOf(view.repository, span.target);
-      return destination ? [{ range, target: viewUri(placeOf(view.repository, destination)) }] : [];
+      if (!destination) return [];
+      const place = placeOf(view.repository, destination);
+      const isThisView = (["kind", "subject", "detail", "form"] as const).every(
+        (part) => place.address[part] === address[part],
+      );
+      return [{ range, target: viewUri(place, isThisView ? view.fileName : undefined) }];
     }),
   );
   return {

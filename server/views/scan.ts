@@ -9,8 +9,10 @@ import type { Span } from "./view.ts";
 
 const PACK_NAME = /(?<!\w)(?<pack>(?:pack|loose)-[0-9a-f]{40,64})(?<extension>\.[a-z]+)?(?!\w)/;
 const UUID = /(?<!\w)[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}(?!\w)/;
+/** Of the scripts that put spaces between words. In Japanese, say, an id may touch the text around it. */
+const LETTER = "[\\w\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02af\u0370-\u052f]";
 /** A whole word, or the end of a name made by `git describe`. */
-const ID = /(?:(?<!\w)|(?<=-g))(?<id>[0-9a-fA-F]{7,64})(?!\w)/;
+const ID = new RegExp(`(?:(?<!${LETTER})|(?<=-g))(?<id>[0-9a-fA-F]{7,64})(?!${LETTER})`);
 const REF_NAME = /(?<![\w/])(?<ref>refs\/[^\s~^:?*[\\]*[^\s~^:?*[\\.,'"\])/]|(?:[A-Z_]+_)?HEAD(?![\w/]))/;
 
 const anyOf = (...patterns: RegExp[]) => new RegExp(patterns.map(({ source }) => source).join("|"), "g");

@@ -42,13 +42,11 @@ export function textFileView(address: Address, repository: Repository): View {
     ...view,
     intro: [comment(`${name}, one of git's text files.`)],
     body: pagedEntries(lines.length, (from, to) =>
-      lines
-        .slice(from, to)
-        .map((line, step) => ({
-          ...line,
-          spans: scanLine(repository, textOf(line), { isGitFile: true }),
-          anchor: from + step,
-        })),
+      lines.slice(from, to).map((line, step) => ({
+        ...line,
+        spans: scanLine(repository, textOf(line), { isGitFile: true }),
+        anchor: from + step,
+      })),
     ),
   };
 }

@@ -1,4 +1,4 @@
-import type { ObjectId } from "../hash.ts";
+import { isNullId, type ObjectId } from "../hash.ts";
 import type { Reader, Records } from "../reader.ts";
 import { grouped } from "../text.ts";
 import { asObject } from "../values.ts";
@@ -31,7 +31,7 @@ export function readPack(reader: Reader, entries: PackEntries): void {
     reader.heading(1, () => {
       const title = `Entry ${grouped(position + 1)} of ${grouped(count)}, at offset ${reader.offset}`;
       const id = entries.idAt(position);
-      return id ? [`${title}: `, asObject(id)] : [title];
+      return id && !isNullId(id) ? [`${title}: `, asObject(id)] : [title];
     });
     readEntry(reader, entries.offsetAt(position + 1));
   });

@@ -1,28 +1,38 @@
 import { LRUCache } from "lru-cache";
-import { DamageError, isDataError, orError } from "../errors.ts";
+import { isDataError } from "../errors.ts";
 import { isFile } from "../files.ts";
 import type { BinaryFile } from "../git-file.ts";
 import type { Job } from "../job.ts";
 import { Pack, siblingOf } from "./pack.ts";
-import { type PackOrder, packOrder } from "./pack-order.ts";
+import { packOrder } from "./pack-order.ts";
+import { type ScannedPack, scanPack } from "./pack-scan.ts";
 
-const opened = new LRUCache<string, Pack>({ max: 8 });
+const opened = new LRUCache<string, ScannedPack>({
+  max: 8,
+  maxSize: 256 * 1024 * 1024,
+  sizeCalculation: ({ order }) => Math.min(order.count * 16 + 4096, 256 * 1024 * 1024),
+});
 
-/** Any pack file, in a repository or not, with its entries in order. */
-export async function openPackFile(
-  { path, hash }: BinaryFile,
-  job: Job,
-): Promise<{ order?: PackOrder; errors: Error[] }> {
-  if (!isFile(siblingOf(path, "idx"))) return { errors: [new DamageError(path, "has no idx beside it")] };
+/** Any pack, in a repository or not, with its entries in order: by its idx, or without a sound one by a scan. */
+export async function openPackFile({ path, hash, source }: BinaryFile, job: Job, start = 0): Promise<ScannedPack> {
+  const hasIdx = start === 0 && isFile(siblingOf(path, "idx"));
   const known = opened.get(path);
-  const pack = known?.hash === hash && known.isCurrent() ? known : orError(() => Pack.open(path, hash));
-  if (pack instanceof Error) return { errors: [pack] };
-  opened.set(path, pack);
-  const { mismatch } = pack;
+  const pack = known?.order.pack;
+  if (known && pack?.hash === hash && pack.isCurrent() && hasIdx === (pack.idxSource !== undefined)) return known;
+  const errors: Error[] = [];
+  let made: ScannedPack | undefined;
   try {
-    return { order: await packOrder(pack, job), errors: mismatch ? [mismatch] : [] };
+    const indexed = hasIdx ? Pack.open(path, hash) : undefined;
+    if (indexed?.mismatch) errors.push(indexed.mismatch);
+    else if (indexed) made = { order: await packOrder(indexed, job), errors, missingBases: [] };
   } catch (error) {
-    if (isDataError(error)) return { errors: [error] };
-    throw error;
+    if (!isDataError(error)) throw error;
+    errors.push(error);
   }
+  if (!made) {
+    made = await scanPack(source, start, hash, job);
+    made.errors.unshift(...errors);
+  }
+  opened.set(path, made);
+  return made;
 }

@@ -1,4 +1,3 @@
-import { LRUCache } from "lru-cache";
 import type { ObjectId } from "../../formats/hash.ts";
 import { OBJECT_TYPES, type ObjectType } from "../../formats/object/object.ts";
 import { isDelta, PACK_HEADER_SIZE, type PackEntry } from "../../formats/pack/entry.ts";
@@ -31,14 +30,15 @@ export class PackOrder implements PackEntries {
     readonly pack: Pack,
     readonly idxPositions: Uint32Array,
     readonly offsets: Float64Array,
+    /** Where the last entry ends. */
+    private readonly end = pack.source.size - pack.hash.size,
   ) {
     this.count = offsets.length;
     this.chains = new Uint32Array(this.count);
   }
 
   offsetAt = (position: number): number =>
-    this.offsets[position] ??
-    Math.max(this.pack.source.size - this.pack.hash.size, this.offsets.at(-1) ?? PACK_HEADER_SIZE);
+    this.offsets[position] ?? Math.max(this.end, this.offsets.at(-1) ?? PACK_HEADER_SIZE);
 
   idAt(position: number): ObjectId {
     return this.pack.idx.ids.idAt(this.idxPositions[position] ?? 0);
@@ -87,20 +87,10 @@ export class PackOrder implements PackEntries {
   }
 }
 
-const orders = new LRUCache<Pack, PackOrder>({
-  maxSize: 256 * 1024 * 1024,
-  sizeCalculation: (order) => Math.min(order.count * 16 + 4096, 256 * 1024 * 1024),
-  max: 8,
-});
-
 export async function packOrder(pack: Pack, job: Job): Promise<PackOrder> {
-  const known = orders.get(pack);
-  if (known) return known;
   const byId = inFile(pack.idxSource?.path ?? pack.path, () => pack.idx.offsets());
   if (job.isDue) await job.pause();
-  const order = ifSound(() => fromRevFile(pack, byId)) ?? inOrder(pack, await sortPositions(byId, job), byId);
-  orders.set(pack, order);
-  return order;
+  return ifSound(() => fromRevFile(pack, byId)) ?? inOrder(pack, await sortPositions(byId, job), byId);
 }
 
 function inOrder(pack: Pack, positions: Uint32Array, byId: Float64Array): PackOrder {

@@ -21,6 +21,9 @@ const resolved = new LRUCache<string, GitObject>({
   sizeCalculation: ({ content }) => content.length + 256,
 });
 
+/** Damage in a repository's pack, but how a thin pack is meant to be. */
+export class MissingBaseError extends FormatError {}
+
 /** The file of the same pack with another extension. */
 export function siblingOf(path: string, extension: string): string {
   return `${path.replace(/\.[^./\\]*$/, "")}.${extension}`;
@@ -82,7 +85,7 @@ export class Pack {
     if (entry.kind === "ofs-delta") return entry.baseOffset;
     const base = this.find(entry.baseId);
     if (base) return base.offset;
-    throw new FormatError(
+    throw new MissingBaseError(
       entry.offset,
       `the entry at offset ${grouped(entry.offset)} is a delta against ${entry.baseId}, which is not in this pack`,
     );

@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import type { HashAlgorithm, ObjectId } from "../../formats/hash.ts";
 import { type Commit, parseCommit } from "../../formats/object/commit.ts";
-import type { GitObject, ObjectHeader } from "../../formats/object/object.ts";
+import { type GitObject, hashObject, type ObjectHeader } from "../../formats/object/object.ts";
 import { parseTag } from "../../formats/object/tag.ts";
 import { Tree } from "../../formats/object/tree.ts";
 import { unquotePath } from "../../formats/quoting.ts";
@@ -10,6 +10,7 @@ import { realPath } from "../discovery.ts";
 import { FileGoneError, ifSound, orError } from "../errors.ts";
 import { readText } from "../files.ts";
 import { Derived, nextTurn, oncePerTurn } from "../freshness.ts";
+import { BUILT_IN_EMPTY_TREE } from "./empty-tree.ts";
 import { ObjectFolder } from "./folder.ts";
 import type { Pack } from "./pack.ts";
 import type { Location } from "./stored.ts";
@@ -29,6 +30,7 @@ export function parseAlternates(text: string, objectsFolder: string): string[] {
 export class ObjectStore {
   /** The repository's own folder first. */
   readonly folders: () => ObjectFolder[];
+  readonly emptyTree: ObjectId;
 
   constructor(
     path: string,
@@ -48,6 +50,7 @@ export class ObjectStore {
         (folder) => previous?.find((known) => known.path === folder) ?? new ObjectFolder(folder, hash),
       );
     });
+    this.emptyTree = hashObject(hash, BUILT_IN_EMPTY_TREE.read());
     this.folders = oncePerTurn(() => folders.value);
   }
 
@@ -155,6 +158,7 @@ export class ObjectStore {
       const loose = folder.findLoose(id);
       if (loose) yield loose;
     }
+    if (id === this.emptyTree) yield BUILT_IN_EMPTY_TREE;
   }
 
   /** Says whether the packs are now other than `before`. */

@@ -1,4 +1,5 @@
 import type { GitObject, ObjectHeader } from "../../formats/object/object.ts";
+import type { BUILT_IN_EMPTY_TREE } from "./empty-tree.ts";
 import type { LooseObject } from "./loose.ts";
 import type { PackedObject } from "./pack.ts";
 
@@ -13,7 +14,7 @@ export interface StoredObject {
   chunks(): Iterable<Buffer>;
 }
 
-export type Location = LooseObject | PackedObject;
+export type Location = LooseObject | PackedObject | typeof BUILT_IN_EMPTY_TREE;
 
 /** The first `length` bytes of an object's content. */
 export function startOf(object: StoredObject, length: number): Buffer {

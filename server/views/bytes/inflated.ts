@@ -4,7 +4,7 @@ import { isBinary, type ObjectHeader } from "../../formats/object/object.ts";
 import { Tree } from "../../formats/object/tree.ts";
 import { readDelta } from "../../formats/pack/delta.ts";
 import { type DeltaEntry, isDelta, type PackEntry } from "../../formats/pack/entry.ts";
-import { attempt, type FormatError } from "../../formats/problem.ts";
+import { attempt, FormatError } from "../../formats/problem.ts";
 import { Reader } from "../../formats/reader.ts";
 import { Recording } from "../../formats/recording.ts";
 import { type ByteSource, bufferSource } from "../../formats/source.ts";
@@ -12,6 +12,7 @@ import { fromBytes } from "../../formats/text.ts";
 import { inflateStart, wrongSize } from "../../formats/zlib.ts";
 import { inFile, orError } from "../../repository/errors.ts";
 import type { BinaryFile } from "../../repository/git-file.ts";
+import { MissingBaseError, type Pack } from "../../repository/objects/pack.ts";
 import type { PackOrder } from "../../repository/objects/pack-order.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { addressOf } from "../address.ts";
@@ -124,8 +125,8 @@ function deltaPreview(content: Buffer, { size }: DeltaEntry, hash: HashAlgorithm
 }
 
 function chainLine(repository: Repository | undefined, { pack }: PackOrder, entry: DeltaEntry): Line {
-  const chain = orError(() => inFile(pack.path, () => pack.chainAt(entry.offset)));
-  if (chain instanceof Error) return errorLine(repository, chain);
+  const chain = orError(() => pack.chainAt(entry.offset));
+  if (chain instanceof Error) return entryFaultLine(repository, pack, chain);
   const to = ({ offset }: PackEntry) => link(String(offset), byteTarget(repository, pack.path, offset));
   const between = chain.deltas.slice(1);
   const steps = [
@@ -138,4 +139,10 @@ function chainLine(repository: Repository | undefined, { pack }: PackOrder, entr
     ...joined(steps, " -> "),
     ` (a whole ${chain.base.kind})`,
   );
+}
+
+/** A base that is missing is a problem only in a pack that has an idx: one without may be thin. */
+export function entryFaultLine(repository: Repository | undefined, pack: Pack, error: Error): Line {
+  if (error instanceof MissingBaseError && !pack.idxSource) return comment(`Thin: ${error.message}.`);
+  return error instanceof FormatError ? problemLine(repository, pack.path, error) : errorLine(repository, error);
 }

@@ -86,8 +86,9 @@ export function storedObjectView(address: Address, subject: ObjectSubject): View
     repository,
     forms: ["listing", "bytes"],
     command: `git ${replacement ? "--no-replace-objects " : ""}cat-file -p ${id}`,
-    source: location.path,
-    sources: location.kind === "loose" ? [location.path] : [location.path, siblingOf(location.path, "idx")],
+    source: location.path || undefined,
+    sources:
+      location.kind === "packed" ? [location.path, siblingOf(location.path, "idx")] : [location.path].filter(Boolean),
     actions: [storageAction(repository, location)],
   } satisfies Partial<View>;
   const title = `${type} ${id.slice(0, 7)}${name ? ` (${name})` : ""}`;

@@ -10,6 +10,7 @@ import type { Action } from "../view.ts";
 
 /** Where an object is stored, as a sentence. */
 export function storageSentence(repository: Repository | undefined, location: Location): Piece[] {
+  if (location.kind === "built-in") return ["Not stored: git knows the empty tree by heart."];
   const { path } = location;
   const folder = dirname(dirname(path));
   const isBorrowed = repository?.objects.folders().some((known, at) => at > 0 && known.path === folder);
@@ -31,6 +32,7 @@ export function storageSentence(repository: Repository | undefined, location: Lo
 }
 
 export function storageAction(repository: Repository | undefined, location: Location): Action {
+  if (location.kind === "built-in") return { title: "Not stored" };
   return location.kind === "loose"
     ? { title: "Show the bytes of its loose file", target: byteTarget(repository, location.path, 0) }
     : { title: "Show its bytes in the pack", target: byteTarget(repository, location.path, location.offset) };
