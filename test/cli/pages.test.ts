@@ -21,7 +21,6 @@ describe("a long listing", () => {
     ["a tree", ["show", "HEAD^{tree}"], catFile(repo, "HEAD^{tree}")],
     ["a pack", ["show", pack], verifyPack(repo, pack)],
     ["an idx", ["show", idx], showIndex(repo, idx)],
-    ["all objects", ["objects"], allObjects(repo)],
     ["all refs", ["refs"], showRef(repo)],
   ])("of %s streams whole, or comes in pages", (_, args, listing) => {
     expectPlain(repo, args, listing);
@@ -32,6 +31,13 @@ describe("a long listing", () => {
       lines.slice(0, ENTRIES_PER_PAGE),
       lines.slice(ENTRIES_PER_PAGE),
     ]);
+  });
+
+  test("of all objects is cut by ranges of ids, and its pages join to the whole", () => {
+    expectPlain(repo, ["objects"], allObjects(repo));
+    const pages = allPages(repo, "objects");
+    expect(pages.length).toBeGreaterThan(1);
+    expect(pages.flatMap(({ text }) => dataLines(text))).toEqual(dataLines(allObjects(repo).toString()));
   });
 
   test("gives one page by --page, or by that page's URI", () => {
