@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { Argument, Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { version } from "../../package.json";
 import type { ViewName } from "../protocol.ts";
 import { isDataError, NotFoundError } from "../repository/errors.ts";
@@ -8,6 +8,7 @@ import { describeError } from "../views/lines.ts";
 import { resolveRequest } from "../views/target.ts";
 import { complain, EXIT } from "./exit.ts";
 import { type PrintOptions, printView } from "./print.ts";
+import { EDITORS, setupText } from "./setup.ts";
 
 const AFTER_HELP = `
 A TARGET is a file of git's (.git/index, a pack, an idx, a loose object), a
@@ -60,6 +61,11 @@ function program(): Command {
   );
   viewCommand("refs", "", "list all refs");
   viewCommand("objects", "", "list all objects");
+  root
+    .command("setup")
+    .description("print what to paste or run so that an editor uses gitfiles")
+    .addArgument(new Argument("<editor>").choices(EDITORS))
+    .action((editor) => void process.stdout.write(setupText(editor)));
   return root;
 }
 
