@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -8,25 +8,37 @@ export const LICENSES = join(ROOT, "dist", "THIRD-PARTY-LICENSES.txt");
 
 /** Bundles the server and its libraries into one executable file, with the libraries' licences beside it. */
 export async function buildBundle() {
+  const { code, licenses } = await bundle("server/main.ts", basename(BUNDLE), {
+    banner: { js: "#!/usr/bin/env node" },
+  });
+  replaceFile(LICENSES, licenses, 0o644);
+  replaceFile(BUNDLE, code, 0o755);
+}
+
+/**
+ * A module and all that it imports as one CommonJS text, and the licences of the libraries in it.
+ * @param {string} entry relative to the root
+ * @param {string} name of the file that the text is for
+ * @param {import("esbuild").BuildOptions} options
+ */
+export async function bundle(entry, name, options) {
   // Imported late: in a fresh clone this module is loaded before esbuild is installed.
   const { build } = await import("esbuild");
   const { outputFiles, metafile } = await build({
     absWorkingDir: ROOT,
-    entryPoints: ["server/main.ts"],
-    outfile: BUNDLE,
+    entryPoints: [entry],
     bundle: true,
     platform: "node",
     format: "cjs",
     target: "node20.15",
     mainFields: ["module", "main"],
-    banner: { js: "#!/usr/bin/env node" },
     legalComments: "none",
     metafile: true,
     write: false,
     logLevel: "warning",
+    ...options,
   });
-  replaceFile(LICENSES, licenseText(Object.keys(metafile.inputs)), 0o644);
-  for (const file of outputFiles) replaceFile(file.path, file.contents, 0o755);
+  return { code: outputFiles[0].text, licenses: licenseText(name, Object.keys(metafile.inputs)) };
 }
 
 /**
@@ -35,18 +47,21 @@ export async function buildBundle() {
  * @param {string | Uint8Array} content
  * @param {number} mode
  */
-function replaceFile(path, content, mode) {
+export function replaceFile(path, content, mode) {
   mkdirSync(dirname(path), { recursive: true });
   const temporary = `${path}.${process.pid}.tmp`;
   writeFileSync(temporary, content, { mode });
   renameSync(temporary, path);
 }
 
-/** @param {string[]} inputs the bundled files, relative to the root */
-function licenseText(inputs) {
+/**
+ * @param {string} name of the bundle
+ * @param {string[]} inputs the bundled files, relative to the root
+ */
+function licenseText(name, inputs) {
   const folders = new Set(inputs.flatMap((input) => input.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []));
   const sections = [...folders].sort().map((folder) => packageLicense(join(ROOT, folder)));
-  return ["gitfiles.cjs contains these libraries.\n", ...sections].join(`\n${"-".repeat(80)}\n\n`);
+  return [`${name} contains these libraries.\n`, ...sections].join(`\n${"-".repeat(80)}\n\n`);
 }
 
 /** @param {string} folder */
