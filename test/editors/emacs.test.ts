@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, readFileSync, rmSync, symlinkSync, truncateSync } from "node:fs";
+import { chmodSync, cpSync, readFileSync, rmSync, symlinkSync, truncateSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { BUNDLE, tempDir } from "../../fixtures/repo.ts";
@@ -155,7 +155,8 @@ for (const program of versionsOf("emacs", "GITFILES_EMACS")) {
 
       const huge = join(tempDir(), "huge.pack");
       cpSync(pack, huge);
-      execFileSync("chmod", ["u+w", huge]);
+      cpSync(idx, huge.replace(/pack$/, "idx"));
+      chmodSync(huge, 0o644);
       truncateSync(huge, 500 * 2 ** 20);
       emacs.open(huge);
       await emacs.sees("*gitfiles: huge.pack");
