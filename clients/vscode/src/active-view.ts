@@ -87,7 +87,10 @@ export class ActiveView implements Disposable {
     else await commands.executeCommand("vscode.open", Uri.parse(source));
   }
 
-  /** Sets the context keys that the buttons depend on. A view that cannot be made any more says why in its text. */
+  /**
+   * Sets the context keys that the buttons depend on. A view that cannot be made any more says why in its text.
+   * The `when` clauses test `resource`, as a remote window rewrites the "file" in `resourceScheme == gitfiles`.
+   */
   private async update(): Promise<void> {
     const uri = window.activeTextEditor?.document.uri;
     const view = uri && this.server.isRunning ? await this.describe(uri).catch(() => undefined) : undefined;
