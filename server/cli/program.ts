@@ -61,6 +61,7 @@ function program(): Command {
   );
   viewCommand("refs", "", "list all refs");
   viewCommand("objects", "", "list all objects");
+  viewCommand("ref", "<name>", "one ref: its chain, its storage, its reflog");
   root
     .command("setup")
     .description("print what to paste or run so that an editor uses gitfiles")

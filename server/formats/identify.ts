@@ -1,5 +1,5 @@
 import { readFanOut } from "./fan-out.ts";
-import { HASH_ALGORITHMS, type HashAlgorithm, SHA1 } from "./hash.ts";
+import { HASH_ALGORITHMS, type HashAlgorithm, SHA1, SHA256 } from "./hash.ts";
 import { hashNumbered } from "./hash-id.ts";
 import { INDEX_SIGNATURE, IndexFile } from "./index/index-file.ts";
 import { idIn, parseHeaders } from "./object/headers.ts";
@@ -13,22 +13,29 @@ import { hashOfStart, Reader } from "./reader.ts";
 import type { ByteSource } from "./source.ts";
 import { inflateStart, isZlibHeader } from "./zlib.ts";
 
-export type BinaryFormat = "index" | "pack" | "idx" | "rev" | "loose";
+export type BinaryFormat =
+  "index" | "pack" | "idx" | "rev" | "mtimes" | "bitmap" | "midx" | "commit-graph" | "bundle" | "reftable" | "loose";
 
-/** Each signature is followed by the first byte of a version number, which keeps a text such as "PACKAGE=" out. */
-const STARTS: [string, BinaryFormat][] = [
-  [`${INDEX_SIGNATURE}\0`, "index"],
-  [`${PACK_SIGNATURE}\0`, "pack"],
-  [`${IDX_SIGNATURE}\0`, "idx"],
-  [`${REV_SIGNATURE}\0`, "rev"],
-];
+const SIGNATURES: Record<string, BinaryFormat> = {
+  [INDEX_SIGNATURE]: "index",
+  [PACK_SIGNATURE]: "pack",
+  [IDX_SIGNATURE]: "idx",
+  [REV_SIGNATURE]: "rev",
+  MTME: "mtimes",
+  BITM: "bitmap",
+  MIDX: "midx",
+  CGPH: "commit-graph",
+  REFT: "reftable",
+};
 
 /** Which of git's binary formats these bytes are in, going by the bytes alone. */
 export function identify(source: ByteSource): BinaryFormat | undefined {
   const start = source.read(0, 32);
   const text = start.toString("latin1");
-  const signed = STARTS.find(([signature]) => text.startsWith(signature));
-  if (signed) return signed[1];
+  // A version number follows each signature. Its first byte is below any in a text such as "PACKAGE=".
+  const signed = SIGNATURES[text.slice(0, 4)];
+  if (signed && text.charCodeAt(4) < 9) return signed;
+  if (/^# v\d+ git bundle\n/.test(text)) return "bundle";
   if (isZlibHeader(start) && attempt(() => peekLooseHeader(source))) return "loose";
   return isVersion1Idx(source) ? "idx" : undefined;
 }
@@ -47,12 +54,21 @@ const LARGEST_HASHED_TO_GUESS = 64 * 1024 * 1024;
 export function guessHash(format: BinaryFormat, source: ByteSource): HashAlgorithm | undefined {
   switch (format) {
     case "rev":
+    case "mtimes":
       return hashNumbered(source.read(11, 1)[0]);
+    case "midx":
+    case "commit-graph":
+      return hashNumbered(source.read(5, 1)[0]);
+    case "reftable":
+      return source.read(4, 1)[0] === 2 && source.read(24, 4).toString() === "s256" ? SHA256 : SHA1;
+    case "bundle":
+      return /^.*\n(@.*\n)*@object-format=sha256\n/.test(source.read(0, 4096).toString("latin1")) ? SHA256 : SHA1;
     case "idx":
       return HASH_ALGORITHMS.find((hash) => attempt(() => readIdx(new Reader(source, hash))));
     case "index":
       return byChecksum(source) ?? byIndexLayout(source.read(0, LARGEST_HASHED_TO_GUESS));
     case "pack":
+    case "bitmap":
       return byChecksum(source);
     case "loose":
       return byObjectContent(source);

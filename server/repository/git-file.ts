@@ -24,10 +24,15 @@ export function nameInGitFolder({ gitDir, commonDir }: Repository, path: string)
 
 /** A file too damaged to be known by its content is known by its place. */
 const PLACES: [RegExp, BinaryFormat][] = [
-  [/^(index|sharedindex\.[0-9a-f]+)$/, "index"],
+  [/^(worktrees\/[^/]+\/)?(index|sharedindex\.[0-9a-f]+)$/, "index"],
   [/^objects\/pack\/[^/]+\.pack$/, "pack"],
   [/^objects\/pack\/[^/]+\.idx$/, "idx"],
-  [/^objects\/pack\/[^/]+\.rev$/, "rev"],
+  [/^objects\/pack\/.+\.rev$/, "rev"],
+  [/^objects\/pack\/[^/]+\.mtimes$/, "mtimes"],
+  [/^objects\/pack\/.+\.bitmap$/, "bitmap"],
+  [/^objects\/pack\/(multi-pack-index|.+\.midx)$/, "midx"],
+  [/^objects\/info\/(commit-graph|commit-graphs\/[^/]+\.graph)$/, "commit-graph"],
+  [/^(worktrees\/[^/]+\/)?reftable\/[^/]+\.(ref|log)$/, "reftable"],
   [/^objects\/[0-9a-f]{2}\/[0-9a-f]{38,62}$/, "loose"],
 ];
 

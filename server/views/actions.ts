@@ -5,6 +5,7 @@ import { binaryFormatOf } from "../repository/git-file.ts";
 import type { Job } from "../repository/job.ts";
 import type { Repository } from "../repository/repository.ts";
 import { addressOf } from "./address.ts";
+import { refAddress } from "./destination.ts";
 import { byteTarget, fileTarget, viewTarget } from "./lines.ts";
 import { storageAction } from "./objects/storage.ts";
 import { navigation, type Page } from "./page.ts";
@@ -23,7 +24,16 @@ export function spanActions(repository: Repository | undefined, { target, text, 
     ifSound(() => repository.objects.locate(target.id));
   const name = kind === "id" ? text.slice(0, 12) : clipped(text, 60);
   const stored = location ? [{ ...storageAction(repository, location), title: `Show where ${name} is stored` }] : [];
-  return [{ title: `Open ${name}`, target }, ...stored];
+  const explained =
+    repository && target.kind === "ref"
+      ? [
+          {
+            title: `Show the chain, storage and reflog of ${name}`,
+            target: viewTarget(refAddress(repository, target.name)),
+          },
+        ]
+      : [];
+  return [{ title: `Open ${name}`, target }, ...stored, ...explained];
 }
 
 export async function pageActions({ view, address, lines }: Page, line: number, job: Job): Promise<Action[]> {

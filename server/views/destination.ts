@@ -11,11 +11,17 @@ export function objectAddress(repository: Repository, id: ObjectId, path = ""): 
   return addressOf("object", repository.home, { subject: id, detail: posix.basename(path).replaceAll("\0", "") });
 }
 
+export function refAddress(repository: Repository, name: string): Address {
+  return addressOf("ref", repository.home, { subject: name });
+}
+
 export function destinationOf(repository: Repository | undefined, target: Target): Destination | undefined {
   if (target.kind === "view" || target.kind === "file") return target;
   if (!repository) return undefined;
   if (target.kind === "object") return { kind: "view", address: objectAddress(repository, target.id, target.path) };
   const storage = repository.refs.read(target.name)?.storage;
+  // A ref in a table has no file of its own to open.
+  if (storage?.kind === "table") return { kind: "view", address: refAddress(repository, target.name) };
   return storage && { kind: "file", path: storage.path, line: storage.kind === "packed" ? storage.line : 0 };
 }
 

@@ -7,12 +7,18 @@ import { type BinaryFile, nameInGitFolder, openBinaryFile } from "../repository/
 import type { Job } from "../repository/job.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Address } from "./address.ts";
+import { presentBitmap } from "./bitmap.ts";
+import { presentBundle } from "./bundle.ts";
 import { BYTES_LEGEND, bytesBody } from "./bytes/body.ts";
+import { presentCommitGraph } from "./commit-graph.ts";
 import type { FilePresenter } from "./file-presenter.ts";
 import { presentIdx } from "./idx.ts";
 import { presentIndex } from "./index.ts";
+import { presentMidx } from "./midx.ts";
+import { presentMtimes } from "./mtimes.ts";
 import { presentLooseFile } from "./objects/loose-file.ts";
 import { presentPack } from "./pack.ts";
+import { presentReftable } from "./reftable.ts";
 import { presentRev } from "./rev.ts";
 import { textFileView } from "./text-file.ts";
 import type { View } from "./view.ts";
@@ -23,6 +29,12 @@ const PRESENTERS: Record<BinaryFormat, FilePresenter> = {
   pack: presentPack,
   idx: presentIdx,
   rev: presentRev,
+  mtimes: presentMtimes,
+  bitmap: presentBitmap,
+  midx: presentMidx,
+  "commit-graph": presentCommitGraph,
+  bundle: presentBundle,
+  reftable: presentReftable,
   loose: presentLooseFile,
 };
 

@@ -25,6 +25,16 @@ export function comment(...pieces: Piece[]): Line {
   return { spans: [COMMENT_START, ...spansOf(pieces)], commentary: true };
 }
 
+/** A fact under a label, in a view that equals no git command's output. */
+export function row(label: string, ...pieces: Piece[]): Line {
+  return line({ text: label.padEnd(12), kind: "keyword" }, ...pieces);
+}
+
+/** Starts a section, for the outline and for folding. */
+export function section(title: string): Line[] {
+  return [BLANK, { ...comment({ text: title, kind: "heading" }), heading: 1 }];
+}
+
 export function textOf({ spans }: Line): string {
   let text = "";
   for (const span of spans) text += span.text;
@@ -77,6 +87,11 @@ const REMEDIES: [RegExp, string][] = [
   ],
   [/\.idx$/, '"git index-pack" can rebuild it from the pack.'],
   [/\.rev$/, 'It can be removed; "git index-pack --rev-index" rebuilds it from the pack.'],
+  [/\.(bitmap|mtimes)$/, '"git gc" writes it anew.'],
+  [/(multi-pack-index|\.midx)$/, 'It can be removed; "git multi-pack-index write" rebuilds it.'],
+  [/(commit-graph|\.graph)$/, 'It can be removed; "git commit-graph write --reachable" rebuilds it.'],
+  [/\.bundle$/, '"git bundle create" makes it again, in a repository that has its objects.'],
+  [/[/\\]reftable[/\\][^/\\]+$/, 'Restore it from a backup; "git fsck --lost-found" finds commits that no ref names.'],
   [/\.pack$/, '"git unpack-objects -r" saves what can be saved; the rest has to come from another clone.'],
   [/[/\\][0-9a-f]{2}[/\\][0-9a-f]{38,62}$/, '"git fsck" says what needs it; another clone can supply a sound copy.'],
 ];

@@ -8,6 +8,7 @@ import { fileView } from "./file.ts";
 import { objectView } from "./objects/object.ts";
 import { overview } from "./overview.ts";
 import { packEntryView } from "./pack-entry.ts";
+import { refView } from "./ref.ts";
 import type { View } from "./view.ts";
 
 function make(address: Address, job: Job): View | Promise<View> {
@@ -16,7 +17,7 @@ function make(address: Address, job: Job): View | Promise<View> {
     const repository = home ? findRepository(home) : undefined;
     return (kind === "file" ? fileView : packEntryView)(address, repository, job);
   }
-  const views = { overview, refs: allRefsView, objects: allObjectsView, object: objectView };
+  const views = { overview, refs: allRefsView, objects: allObjectsView, ref: refView, object: objectView };
   return views[kind](address, requireRepository(home), job);
 }
 

@@ -6,24 +6,9 @@ import { countObjects } from "../repository/objects/enumeration.ts";
 import type { Repository } from "../repository/repository.ts";
 import { unresolvable } from "../repository/revision.ts";
 import { type Address, addressOf } from "./address.ts";
-import {
-  comment,
-  errorLine,
-  fileSpan,
-  fileTarget,
-  idSpan,
-  line,
-  link,
-  type Piece,
-  refSpan,
-  viewTarget,
-} from "./lines.ts";
+import { comment, errorLine, fileSpan, fileTarget, idSpan, line, link, refSpan, row, viewTarget } from "./lines.ts";
 import { type Line, pagedLines, type View } from "./view.ts";
 import { counted, roughSize } from "./words.ts";
-
-function row(label: string, ...pieces: Piece[]): Line {
-  return line({ text: label.padEnd(12), kind: "keyword" }, ...pieces);
-}
 
 export async function overview(address: Address, repository: Repository, job: Job): Promise<View> {
   const { gitDir, commonDir, home, hash, objects, workTree } = repository;

@@ -68,7 +68,7 @@ function revisionOrNothing(repository: Repository, text: string): ReturnType<typ
   }
 }
 
-function summaryOf({ objects }: Repository, id: ObjectId): string {
+export function summaryOf({ objects }: Repository, id: ObjectId): string {
   const header = ifSound(() => objects.header(id));
   if (!header) return "missing or damaged";
   const message = header.type === "commit" ? ifSound(() => objects.commit(id))?.message : undefined;

@@ -1,6 +1,6 @@
 import { isAbsolute, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { ViewParams } from "../protocol.ts";
+import type { ViewName, ViewParams } from "../protocol.ts";
 import { findRepository, pathWithin, realLocation, realPath, requireRepository } from "../repository/discovery.ts";
 import { NotFoundError } from "../repository/errors.ts";
 import { isFile, isFolder, statOf } from "../repository/files.ts";
@@ -9,7 +9,8 @@ import { siblingOf } from "../repository/objects/pack.ts";
 import type { Repository } from "../repository/repository.ts";
 import { resolveRevision, stagedEntries } from "../repository/revision.ts";
 import { type Address, addressOf, isViewUri, type Place, placeOfViewUri } from "./address.ts";
-import { objectAddress } from "./destination.ts";
+import { objectAddress, refAddress } from "./destination.ts";
+import { fullRefName } from "./ref.ts";
 
 /** Where a request comes from. */
 export interface Origin {
@@ -45,18 +46,28 @@ export function pathOfFileUri(uri: string): string {
 export function resolveRequest(request: Request, origin: Origin, { preferBlob = false } = {}): Place {
   const { view = "show", target, form, page } = request;
   const place =
-    view === "show"
+    view === "show" || (target && isUriOfView(target))
       ? resolveTarget(target, origin, preferBlob)
-      : { address: addressOf(view, repositoryOf(origin).home) };
+      : { address: namedAddress(view, target, repositoryOf(origin)) };
   const { address } = place;
   if (form && form !== address.form) return { address: { ...address, form, page: page ?? 1 } };
   return page ? { address: { ...address, page } } : place;
 }
 
+function namedAddress(view: Exclude<ViewName, "show">, target: string | undefined, repository: Repository): Address {
+  if (view !== "ref") return addressOf(view, repository.home);
+  return refAddress(repository, fullRefName(repository, target || "HEAD"));
+}
+
+/** A path in a revision may start with "gitfiles:" too. */
+function isUriOfView(target: string): boolean {
+  return isViewUri(target) && target.startsWith("/", "gitfiles:".length);
+}
+
 /** Tries a URI or an explicit path, then a revision, then a relative path. */
 function resolveTarget(target: string | undefined, origin: Origin, preferBlob: boolean): Place {
   if (!target) return { address: addressOf("overview", repositoryOf(origin).home) };
-  if (isViewUri(target) && target.startsWith("/", "gitfiles:".length)) {
+  if (isUriOfView(target)) {
     const place = placeOfViewUri(target);
     if (!place) throw new NotFoundError(`${target} is not the URI of a view`);
     return place;
@@ -98,7 +109,7 @@ function fileAddress(given: string, origin: Origin, preferBlob: boolean): Addres
   const asFile = addressOf("file", repository?.home, { subject: path });
   const blob = own && trackedBlob(own, path);
   if (blob && preferBlob) return blob;
-  if (own && isFolder(path) && (path === own.home || path === own.gitDir)) return addressOf("overview", own.home);
+  if (own && isFolder(path) && path === own.workTree) return addressOf("overview", own.home);
   const isInGitFolder = own && nameInGitFolder(own, path) !== undefined;
   const exists = statOf(path, { followLinks: false }) !== undefined;
   if (isInGitFolder ? exists : isFile(path) && openBinaryFile(path, repository)) return asFile;

@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { expect } from "vitest";
 import type { TestRepo } from "../../fixtures/repo.ts";
 import type { ViewResult } from "../../server/protocol.ts";
@@ -43,4 +45,21 @@ export function refuse(repo: TestRepo, ...args: string[]): string {
   expect(stderr).toMatch(/\w/);
   expect(stderr).not.toMatch(/^\s+at .*:\d+/m);
   return stderr;
+}
+
+/** Checks that a sound file's bytes form spells out the file and explains all of it. Gives that form. */
+export function expectEveryByte(repo: TestRepo, path: string): string {
+  const text = succeed(repo, "show", path, "--bytes").toString();
+  expect(hexColumn(text).equals(readFileSync(resolve(repo.dir, path))), `the hex column of ${path}`).toBe(true);
+  expect(
+    text.split("\n").filter((line) => line.endsWith("// Not decoded")),
+    path,
+  ).toEqual([]);
+  return text;
+}
+
+/** The values of the fields of one name in a bytes form. */
+export function valuesOf(text: string, name: string): string[] {
+  const lines = dataLines(text).filter((line) => line.endsWith(` // ${name}`));
+  return lines.map((line) => line.split(" // ").slice(1, -1).join(" // "));
 }

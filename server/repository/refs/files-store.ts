@@ -64,9 +64,33 @@ export class FilesRefStore implements RefStore {
     return readLooseRef(name, join(...this.placeOf(name)), this.hash) ?? this.packed.value.byName.get(name);
   }
 
+  records(name: string): StoredRef[] {
+    const loose = readLooseRef(name, join(...this.placeOf(name)), this.hash);
+    return [loose, this.packed.value.byName.get(name)].filter((ref) => ref !== undefined);
+  }
+
+  sourcesOf(name: string): string[] {
+    return [join(...this.placeOf(name)), this.packedPath, this.reflogPath(name)];
+  }
+
   reflog(name: string): ReflogEntry[] {
-    const [folder, localName] = this.placeOf(name);
-    return parseReflog(ifSound(() => readText(join(folder, "logs", localName))) ?? "", this.hash);
+    return parseReflog(ifSound(() => readText(this.reflogPath(name))) ?? "", this.hash);
+  }
+
+  async reflogNames(job: Job): Promise<string[]> {
+    const names: string[] = [];
+    for (const root of new Set([this.commonDir, this.gitDir])) {
+      const pending = [""];
+      for (let prefix = pending.pop(); prefix !== undefined; prefix = pending.pop()) {
+        for (const entry of ifSound(() => listFolder(join(root, "logs", prefix))) ?? []) {
+          const name = prefix + entry.name;
+          if (entry.isFolder) pending.push(`${name}/`);
+          else if (isValidRefName(name) && this.placeOf(name)[0] === root) names.push(name);
+        }
+        if (job.isDue) await job.pause();
+      }
+    }
+    return names.sort(compareNames);
   }
 
   noteChange(path: string): void {
@@ -106,6 +130,11 @@ export class FilesRefStore implements RefStore {
     };
     this.listed = { packed, folders: parts, list };
     return list;
+  }
+
+  private reflogPath(name: string): string {
+    const [folder, localName] = this.placeOf(name);
+    return join(folder, "logs", localName);
   }
 
   /** The git folder that holds a ref, and its name there. Other worktrees' refs are reached by a prefix. */

@@ -2,12 +2,21 @@ import type { RefValue } from "../../formats/refs/loose.ts";
 import type { ReflogEntry } from "../../formats/refs/reflog.ts";
 import type { Job } from "../job.ts";
 
-export type RefStorage = { kind: "loose"; path: string } | { kind: "packed"; path: string; line: number };
+export type RefStorage =
+  | { kind: "loose"; path: string }
+  | { kind: "packed"; path: string; line: number }
+  /** `offset` is that of the ref's record. */
+  | { kind: "table"; path: string; offset: number; updateIndex: number };
 
 export interface StoredRef {
   name: string;
   value: RefValue | { kind: "broken"; cause: string };
   storage: RefStorage;
+}
+
+/** What one file says of a ref. A table may say that it is deleted. */
+export interface RefRecord extends Omit<StoredRef, "value"> {
+  value: StoredRef["value"] | { kind: "deleted" };
 }
 
 export interface RefList {
@@ -22,10 +31,16 @@ export interface RefList {
 /** Where refs are kept. Names given to it are valid ones. */
 export interface RefStore {
   read(name: string): StoredRef | undefined;
+  /** Every record of a name: the one that counts, and then those that it shadows. */
+  records(name: string): RefRecord[];
+  /** The files and folders whose change may change a ref or its reflog. */
+  sourcesOf(name: string): string[];
   /** The same object comes back for as long as nothing has changed. */
   list(job: Job): Promise<RefList>;
   /** Oldest first. */
   reflog(name: string): ReflogEntry[];
+  /** The refs of this worktree, and the shared ones, that have a reflog. */
+  reflogNames(job: Job): Promise<string[]>;
   /** Tells of a change that `stat` on a folder would not show: a file edited in place. */
   noteChange(path: string): void;
 }

@@ -1,9 +1,10 @@
+import { basename } from "node:path";
 import { nameInGitFolder } from "../../repository/git-file.ts";
 import type { Job } from "../../repository/job.ts";
-import type { StoredRef } from "../../repository/refs/store.ts";
+import type { RefRecord } from "../../repository/refs/store.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { unresolvable } from "../../repository/revision.ts";
-import { describeError, idSpan, joined, type Piece, refSpan } from "../lines.ts";
+import { byteTarget, describeError, idSpan, joined, type Piece, refSpan } from "../lines.ts";
 import type { Span } from "../view.ts";
 import { type Card, lines, title } from "./card.ts";
 import { objectCard } from "./object.ts";
@@ -23,7 +24,15 @@ export function kindOfRef(name: string): string {
 }
 
 /** Where a ref is stored, as a phrase. */
-export function refStorage(repository: Repository, { storage }: StoredRef): Piece[] {
+export function refStorage(repository: Repository, { storage }: RefRecord): Piece[] {
+  if (storage.kind === "table") {
+    const table: Span = {
+      text: basename(storage.path),
+      kind: "path",
+      target: byteTarget(repository, storage.path, storage.offset),
+    };
+    return ["in the table ", table, `, with update index ${storage.updateIndex}`];
+  }
   const line = storage.kind === "packed" ? storage.line : 0;
   const file: Span = {
     text: nameInGitFolder(repository, storage.path) ?? storage.path,

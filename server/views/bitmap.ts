@@ -1,0 +1,9 @@
+import type { FilePresenter } from "./file-presenter.ts";
+import { pagedLines } from "./view.ts";
+
+export const presentBitmap: FilePresenter = (_, shellPath) => ({
+  about: [],
+  command: `xxd ${shellPath}`,
+  decode: () => {},
+  listing: () => ({ body: pagedLines([]) }),
+});

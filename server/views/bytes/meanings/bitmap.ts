@@ -1,0 +1,1 @@
+export const BITMAP_FIELDS: Record<string, string> = {};

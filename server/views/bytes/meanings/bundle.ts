@@ -1,0 +1,1 @@
+export const BUNDLE_FIELDS: Record<string, string> = {};

@@ -1,0 +1,1 @@
+export const COMMIT_GRAPH_FIELDS: Record<string, string> = {};

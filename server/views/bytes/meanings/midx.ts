@@ -1,0 +1,1 @@
+export const MIDX_FIELDS: Record<string, string> = {};

@@ -1,0 +1,1 @@
+export const MTIMES_FIELDS: Record<string, string> = {};

@@ -1,0 +1,1 @@
+export const REFTABLE_FIELDS: Record<string, string> = {};
