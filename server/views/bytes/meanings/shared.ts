@@ -10,6 +10,10 @@ export const SHARED_FIELDS: Record<string, string> = {
   "Object name": "An object's id: the hash of its type, size and content.",
   "Fan-out":
     "How many ids start with this byte or a lower one. Two neighbouring counts narrow a search to a 256th of the ids.",
+  "Number of chunks": "How many chunks the table of contents lists. Each chunk holds one kind of data.",
+  "Chunk id": "Four letters that say what a chunk holds. Git skips a chunk that it does not know. Zeros end the table.",
+  "Chunk offset":
+    "The byte at which this chunk starts, and so where the one before it ends. In the last row, where the checksum starts.",
   "zlib header":
     "Starts a zlib stream. It names the method, always deflate, and says how hard the writer tried to compress.",
   "Compressed data":
