@@ -263,7 +263,8 @@ describeWith("VS Code", { "code-server": CODE_SERVER, chromium: CHROMIUM }, () =
     renameSync(bundle, `${bundle}.away`);
     await code.answer("Restart");
     await run("Show the Log of Git Commands");
-    await eventually(async () => expect(await code.text(".part.panel")).toContain("exited with code 1"));
+    await code.page.locator('.part.panel input[placeholder^="Filter"]:visible').fill("Cannot find module");
+    await eventually(async () => expect(await code.text(".part.panel")).toContain("Cannot find module"));
     await stopped();
     renameSync(`${bundle}.away`, bundle);
     await code.answer("Restart");

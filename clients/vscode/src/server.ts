@@ -54,9 +54,9 @@ export async function reportingErrors<T>(work: () => T): Promise<Awaited<T> | un
 class Client extends LanguageClient {
   private lastInfo = "";
 
-  /** Only logs. The library would show several notifications for one failure. */
+  /** Only logs. For one failure the library would show several notifications, and bury the cause in its own stacks. */
   override error(message: string, data?: unknown): void {
-    super.error(message, data, false);
+    super.error(message, data instanceof Error ? data.message : data, false);
   }
 
   /** The server logs a view's git command both when it is asked for and when it is read. */
