@@ -134,13 +134,13 @@ export class Reader {
     this.fail(`starts with ${asText(found)}, not ${asText(Buffer.from(expected, "latin1"))}`, start);
   }
 
-  /** A hash of all the bytes before it. It is compared only when it is on the recorded page. */
-  checksum(name = "Checksum", { maySkip = false } = {}): string {
+  /** A hash of all the bytes before it, or of those `from` an offset. It is compared only when it is on the recorded page. */
+  checksum(name = "Checksum", { maySkip = false, from = 0 } = {}): string {
     const start = this.offset;
     return this.objectId(name, (stored) => {
       if (maySkip && isNullId(stored)) return "Checksum skipped";
       if (start > LARGEST_CHECKED_FILE) return `${stored} (not checked)`;
-      const actual = hashOfStart(this.source, start, this.hash);
+      const actual = hashOfStart(this.source, start, this.hash, from);
       if (actual === stored) return `${stored} (correct)`;
       this.problem(`its checksum is ${stored}, but its content hashes to ${actual}`, start);
       return `${stored} (wrong)`;
@@ -265,10 +265,10 @@ export class Reader {
   }
 }
 
-/** The hash of the first `length` bytes. */
-export function hashOfStart(source: ByteSource, length: number, hash: HashAlgorithm): string {
+/** The hash of the first `length` bytes, less those before `from`. */
+export function hashOfStart(source: ByteSource, length: number, hash: HashAlgorithm, from = 0): string {
   const step = 1024 * 1024;
   const state = createHash(hash.name);
-  for (let at = 0; at < length; at += step) state.update(source.read(at, Math.min(step, length - at)));
+  for (let at = from; at < length; at += step) state.update(source.read(at, Math.min(step, length - at)));
   return state.digest("hex");
 }

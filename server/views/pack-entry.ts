@@ -19,7 +19,8 @@ export async function packEntryView(address: Address, given: Repository | undefi
   const path = address.subject;
   const offset = Number(address.detail);
   const file = openBinaryFile(path, given);
-  const order = file?.format === "pack" ? (await openPackFile(file, job)).order : undefined;
+  const order =
+    file?.format === "pack" || file?.format === "bundle" ? (await openPackFile(file, job)).order : undefined;
   if (!file || !order) throw new NotFoundError(`${path}: not a pack that can be read`);
   const { repository, hash } = file;
   const { pack } = order;

@@ -6,9 +6,10 @@ import type { Job } from "../repository/job.ts";
 import { openPackFile } from "../repository/objects/pack-file.ts";
 import type { PackOrder } from "../repository/objects/pack-order.ts";
 import type { Repository } from "../repository/repository.ts";
+import { addressOf } from "./address.ts";
 import { entryFaultLine, explainEntry } from "./bytes/inflated.ts";
 import type { FilePresenter } from "./file-presenter.ts";
-import { byteTarget, comment, errorLine, fileSpan, idSpan, line, SPACE } from "./lines.ts";
+import { byteTarget, comment, errorLine, fileSpan, idSpan, line, SPACE, viewTarget } from "./lines.ts";
 import { type Body, between, ENTRIES_PER_PAGE, type Line, pagedEntries, type Span } from "./view.ts";
 import { counted, roughSize } from "./words.ts";
 
@@ -74,17 +75,30 @@ export function packListing(repository: Repository | undefined, order: PackOrder
   return { ...body, pageOf: (offset) => Math.floor(Math.max(0, order.positionAround(offset)) / ENTRIES_PER_PAGE) + 1 };
 }
 
+/** Git cannot find an object in a pack that has no idx or no repository, so there the id leads to the entry. */
+export function packedIdSpan(
+  repository: Repository | undefined,
+  { pack }: PackOrder,
+  id: ObjectId,
+  offset: number,
+): Span {
+  if (repository && pack.idxSource && pack.path.startsWith(repository.commonDir)) return idSpan(id);
+  const address = addressOf("entry", repository?.home, { subject: pack.path, detail: String(offset) });
+  return { text: id, kind: "id", target: viewTarget(address) };
+}
+
 function entryLine(repository: Repository | undefined, order: PackOrder, position: number): Line {
   const { entry, type, depth, basePosition } = order.summaryAt(position);
   const { offset } = entry;
+  const idAt = (at: number) => packedIdSpan(repository, order, order.idAt(at), order.offsetAt(at));
   const spans: Span[] = [
-    idSpan(order.idAt(position)),
+    idAt(position),
     SPACE,
     { text: type.padEnd(6), kind: "keyword" },
     { text: ` ${entry.size} ${order.offsetAt(position + 1) - offset} `, kind: "number" },
     { text: String(offset), kind: "number", target: byteTarget(repository, order.pack.path, offset) },
   ];
-  if (basePosition !== undefined) spans.push({ text: ` ${depth} `, kind: "number" }, idSpan(order.idAt(basePosition)));
+  if (basePosition !== undefined) spans.push({ text: ` ${depth} `, kind: "number" }, idAt(basePosition));
   return { spans, anchor: offset };
 }
 

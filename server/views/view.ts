@@ -103,6 +103,19 @@ export function pagedLines(lines: Line[]): Body {
   return pagedEntries(lines.length, (from, to) => lines.slice(from, to));
 }
 
+/** One body after another. The last page of the first is the first of the second, whose anchors count. */
+export function joinedBodies(first: Body, second: Body): Body {
+  const shift = first.pages - 1;
+  return {
+    pages: shift + second.pages,
+    page: async (number, job) => [
+      ...(number <= first.pages ? await first.page(number, job) : []),
+      ...(number > shift ? await second.page(number - shift, job) : []),
+    ],
+    pageOf: async (anchor, job) => shift + ((await second.pageOf?.(anchor, job)) ?? 1),
+  };
+}
+
 export function between<T>(from: number, to: number, make: (position: number) => T): T[] {
   const made: T[] = [];
   for (let position = from; position < to; position++) made.push(make(position));

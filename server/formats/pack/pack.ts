@@ -25,6 +25,7 @@ export function readPackHeader(reader: Reader): PackHeader {
 }
 
 export function readPack(reader: Reader, entries: PackEntries): void {
+  const from = reader.offset;
   reader.heading(1, "Header");
   const { count } = readPackHeader(reader);
   reader.records(entries, (position) => {
@@ -37,5 +38,5 @@ export function readPack(reader: Reader, entries: PackEntries): void {
   });
   if (entries.count !== count) return;
   reader.heading(1, "Trailer");
-  reader.checksum();
+  reader.checksum("Checksum", { from });
 }

@@ -1,5 +1,7 @@
 import { LRUCache } from "lru-cache";
-import { isDataError } from "../errors.ts";
+import { readBundleHeader } from "../../formats/bundle.ts";
+import { Reader } from "../../formats/reader.ts";
+import { inFile, isDataError } from "../errors.ts";
 import { isFile } from "../files.ts";
 import type { BinaryFile } from "../git-file.ts";
 import type { Job } from "../job.ts";
@@ -13,9 +15,9 @@ const opened = new LRUCache<string, ScannedPack>({
   sizeCalculation: ({ order }) => Math.min(order.count * 16 + 4096, 256 * 1024 * 1024),
 });
 
-/** Any pack, in a repository or not, with its entries in order: by its idx, or without a sound one by a scan. */
-export async function openPackFile({ path, hash, source }: BinaryFile, job: Job, start = 0): Promise<ScannedPack> {
-  const hasIdx = start === 0 && isFile(siblingOf(path, "idx"));
+/** Any pack, in a repository, a bundle or neither, with its entries in order: by its idx, or without a sound one by a scan. */
+export async function openPackFile({ path, hash, source, format }: BinaryFile, job: Job): Promise<ScannedPack> {
+  const hasIdx = format === "pack" && isFile(siblingOf(path, "idx"));
   const known = opened.get(path);
   const pack = known?.order.pack;
   if (known && pack?.hash === hash && pack.isCurrent() && hasIdx === (pack.idxSource !== undefined)) return known;
@@ -30,6 +32,7 @@ export async function openPackFile({ path, hash, source }: BinaryFile, job: Job,
     errors.push(error);
   }
   if (!made) {
+    const start = format === "bundle" ? inFile(path, () => readBundleHeader(new Reader(source, hash))).packAt : 0;
     made = await scanPack(source, start, hash, job);
     made.errors.unshift(...errors);
   }
