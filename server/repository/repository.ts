@@ -8,6 +8,13 @@ import { type Index, loadIndex } from "./index.ts";
 import { ObjectStore } from "./objects/store.ts";
 import { FilesRefStore } from "./refs/files-store.ts";
 import { Refs } from "./refs/refs.ts";
+import { ReftableRefStore } from "./refs/reftable-store.ts";
+
+/** By the value of `extensions.refStorage`. */
+const REF_STORES = new Map<string, typeof FilesRefStore | typeof ReftableRefStore>([
+  ["files", FilesRefStore],
+  ["reftable", ReftableRefStore],
+]);
 
 export interface Layout {
   /** The folder from which discovery finds this repository: the one that holds `.git`, or else the git folder. */
@@ -45,15 +52,20 @@ export class Repository implements Layout {
     const { objectFormat, refFormat } = this.formats();
     const hash = HASH_ALGORITHMS.find(({ name }) => name === objectFormat);
     if (!hash) throw new DamageError(configPath, `names the object format "${objectFormat}", which is not known`);
+    const Store = REF_STORES.get(refFormat);
+    if (!Store) {
+      const known = [...REF_STORES.keys()].join(" and ");
+      throw new DamageError(configPath, `sets extensions.refStorage to "${refFormat}", but only ${known} are known`);
+    }
     this.hash = hash;
     this.refFormat = refFormat;
     this.objects = new ObjectStore(join(commonDir, "objects"), hash);
-    this.refs = new Refs(new FilesRefStore(gitDir, commonDir, hash), this.objects);
+    this.refs = new Refs(new Store(gitDir, commonDir, hash), this.objects);
     this.settings = effectiveConfig({
       gitDir,
       files: [configPath, worktreeConfigPath],
       branch: (uses) => {
-        for (const path of this.refs.resolve("HEAD").chain.map((ref) => ref.storage.path)) uses(path);
+        for (const { name } of this.refs.resolve("HEAD").chain) this.refs.store.sourcesOf(name).forEach(uses);
         return /^refs\/heads\/(.*)/.exec(this.refs.resolve("HEAD").leaf)?.[1];
       },
     });

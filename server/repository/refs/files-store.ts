@@ -2,7 +2,7 @@ import { readlinkSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import type { HashAlgorithm } from "../../formats/hash.ts";
 import { parseLooseRef } from "../../formats/refs/loose.ts";
-import { isPerWorktreeRef, isValidRefName } from "../../formats/refs/name.ts";
+import { isValidRefName } from "../../formats/refs/name.ts";
 import { parsePackedRefs } from "../../formats/refs/packed.ts";
 import { parseReflog, type ReflogEntry } from "../../formats/refs/reflog.ts";
 import { compareNames } from "../../formats/text.ts";
@@ -10,6 +10,7 @@ import { DamageError, ifSound, orError } from "../errors.ts";
 import { listFolder, osPath, readText, statOf } from "../files.ts";
 import { Derived, stampOf } from "../freshness.ts";
 import type { Job } from "../job.ts";
+import { placeOfRef } from "./place.ts";
 import type { RefList, RefStore, StoredRef } from "./store.ts";
 
 const LONGEST_REF_FILE = 8192;
@@ -137,13 +138,8 @@ export class FilesRefStore implements RefStore {
     return join(folder, "logs", localName);
   }
 
-  /** The git folder that holds a ref, and its name there. Other worktrees' refs are reached by a prefix. */
   private placeOf(name: string): [folder: string, name: string] {
-    const [, worktree, local] = /^(main-worktree|worktrees\/[^/]+)\/(.+)$/s.exec(name) ?? [];
-    if (worktree && local && isPerWorktreeRef(local)) {
-      return [worktree === "main-worktree" ? this.commonDir : join(this.commonDir, worktree), local];
-    }
-    return [isPerWorktreeRef(name) ? this.gitDir : this.commonDir, name];
+    return placeOfRef(this.gitDir, this.commonDir, name);
   }
 
   private async readFolder(root: string, prefix: string, stamp: string, job: Job): Promise<LooseFolder> {

@@ -70,21 +70,33 @@ export class Refs {
 
   /** The refs under `refs/` that name an object, directly or through a tag. */
   async pointingAt(id: ObjectId, job: Job): Promise<string[]> {
+    if (this.store.candidatesFor) {
+      const found: string[] = [];
+      for (const stored of await this.store.candidatesFor(id, job)) {
+        if (this.targetsOf(stored).includes(id)) found.push(stored.name);
+        if (job.isDue) await job.pause();
+      }
+      return found;
+    }
     const list = await this.store.list(job);
     let names = this.byId.get(list);
     if (!names) {
       names = new Map();
       for (const stored of list.refs) {
-        const ref = this.resolve(stored.name, stored);
-        // Only a tag's ref is worth opening an object for: git lets a branch name nothing but a commit.
-        const peeled = stored.name.startsWith("refs/heads/") ? ref.id : this.peeled(ref);
-        for (const target of peeled === ref.id ? [ref.id] : [ref.id, peeled]) {
-          if (target && !names.get(target)?.push(ref.name)) names.set(target, [ref.name]);
+        for (const target of this.targetsOf(stored)) {
+          if (!names.get(target)?.push(stored.name)) names.set(target, [stored.name]);
         }
         if (job.isDue) await job.pause();
       }
       this.byId.set(list, names);
     }
     return names.get(id) ?? [];
+  }
+
+  private targetsOf(stored: StoredRef): ObjectId[] {
+    const ref = this.resolve(stored.name, stored);
+    // Only a tag's ref is worth opening an object for: git lets a branch name nothing but a commit.
+    const peeled = stored.name.startsWith("refs/heads/") ? ref.id : this.peeled(ref);
+    return (peeled === ref.id ? [ref.id] : [ref.id, peeled]).filter((target) => target !== undefined);
   }
 }

@@ -1,3 +1,4 @@
+import type { ObjectId } from "../../formats/hash.ts";
 import type { RefValue } from "../../formats/refs/loose.ts";
 import type { ReflogEntry } from "../../formats/refs/reflog.ts";
 import type { Job } from "../job.ts";
@@ -37,6 +38,10 @@ export interface RefStore {
   sourcesOf(name: string): string[];
   /** The same object comes back for as long as nothing has changed. */
   list(job: Job): Promise<RefList>;
+  /** Spares `list` for one id: the refs under `refs/` that may lead to it, sorted by name. */
+  candidatesFor?(id: ObjectId, job: Job): Promise<StoredRef[]>;
+  /** Damage that may hide a newer record of a name, or part of its reflog. */
+  damage?(name: string): Error[];
   /** Oldest first. */
   reflog(name: string): ReflogEntry[];
   /** The refs of this worktree, and the shared ones, that have a reflog. */
