@@ -123,7 +123,7 @@ export class Table implements BlockContext {
     const section = this.sections.find((each) => each.kind === kind);
     const start = section && (section.indexAt && key ? this.descend(section, key) : section.start);
     if (start === undefined) return;
-    for (const block of this.run(start, kind)) yield* block.seek(key);
+    for (const block of this.run(start, kind)) yield* key ? block.seek(key) : block.records();
   }
 
   /** A block, and those of the same kind that follow it. */
