@@ -26,7 +26,7 @@ export type Note = Shown[];
 export interface Compressed {
   streamAt: number;
   /** A loose object's stream holds a header too, and so says its own type and size. */
-  holds: { kind: "loose" } | { kind: "entry"; entry: PackEntry };
+  holds: { kind: "loose" | "log block" } | { kind: "entry"; entry: PackEntry };
 }
 
 /** Commentary that stands before the byte at `offset`. */

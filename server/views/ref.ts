@@ -77,11 +77,13 @@ function shownValue({ value }: Pick<RefRecord, "value">): Piece[] {
 
 function stepLines(repository: Repository, name: string): Line[] {
   const [record, ...shadowed] = isValidRefName(name) ? repository.refs.store.records(name) : [];
+  const damage = repository.refs.damage(name);
   return [
     ...section(name),
     ...(record
       ? [row("Holds", ...shownValue(record)), row("Stored", ...refStorage(repository, record))]
       : [row("Stored", "nowhere")]),
+    ...damage.map((error) => errorLine(repository, error)),
     ...shadowed.map((older) => row("Shadows", ...shownValue(older), ", ", ...refStorage(repository, older))),
   ];
 }

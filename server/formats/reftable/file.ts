@@ -47,7 +47,7 @@ function readBlock(reader: Reader, recording: Recording, table: Table, block: Bl
   reader.seek(block.headerAt).heading(1, `${blockTitle(table, block)} at ${block.offset}`);
   readBlockHeader(reader);
   if (block.kind === "log") {
-    readZlibStream(reader, block.end - reader.offset, { kind: "loose" });
+    readZlibStream(reader, block.end - reader.offset, { kind: "log block" });
     return;
   }
   reader.recover(() => {

@@ -64,6 +64,10 @@ export class Refs {
     return (value?.kind === "direct" && value.peeled) || (id && ifSound(() => this.objects.peel(id)));
   }
 
+  damage(name: string): Error[] {
+    return (isValidRefName(name) && this.store.damage?.(name)) || [];
+  }
+
   reflog(name: string): ReflogEntry[] {
     return isValidRefName(name) ? this.store.reflog(name) : [];
   }

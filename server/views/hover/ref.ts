@@ -45,11 +45,12 @@ export function refStorage(repository: Repository, { storage }: RefRecord): Piec
 export async function refCard(repository: Repository, name: string, job: Job): Promise<Card> {
   const ref = repository.refs.resolve(name);
   const [stored] = ref.chain;
-  const heading = title(`${name}: ${kindOfRef(name)}`);
+  const doubts = repository.refs.damage(name).map((error) => [`This may be out of date: ${describeError(error)}`]);
+  const heading = [title(`${name}: ${kindOfRef(name)}`), lines(...doubts)];
   if (!stored) {
     const isUnborn = repository.refs.resolve("HEAD").leaf === name;
     return [
-      heading,
+      ...heading,
       lines([
         isUnborn ? "Unborn: HEAD points to it, but it has no commit yet." : "There is no such ref in this repository.",
       ]),
@@ -57,7 +58,7 @@ export async function refCard(repository: Repository, name: string, job: Job): P
   }
   const steps = [...new Set([...ref.chain.map((step) => step.name), ref.leaf])].map(refSpan);
   return [
-    heading,
+    ...heading,
     lines(joined([...steps, ...(ref.id ? [idSpan(ref.id)] : [])], " → "), [
       "The ref is ",
       ...refStorage(repository, stored),
