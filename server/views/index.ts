@@ -1,4 +1,8 @@
+import { basename } from "node:path";
 import type { IndexEntry } from "../formats/index/entry.ts";
+import type { Extensions } from "../formats/index/extensions.ts";
+import type { ResolvedStage } from "../formats/index/resolve-undo.ts";
+import { pathOfFolder } from "../formats/index/untracked-cache.ts";
 import { modeDigits } from "../formats/mode.ts";
 import { quotePath } from "../formats/quoting.ts";
 import { fromBytes } from "../formats/text.ts";
@@ -6,9 +10,27 @@ import { FileGoneError } from "../repository/errors.ts";
 import { loadIndex } from "../repository/index.ts";
 import type { FilePresenter } from "./file-presenter.ts";
 import { indexLenses } from "./index-lenses.ts";
-import { byteTarget, comment, errorLine, fileSpan, idSpan, joined, link, problemLine, SPACE, TAB } from "./lines.ts";
-import { between, type Line, pagedEntries } from "./view.ts";
+import {
+  byteTarget,
+  comment,
+  errorLine,
+  fileSpan,
+  idSpan,
+  joined,
+  link,
+  problemLine,
+  SPACE,
+  section,
+  TAB,
+} from "./lines.ts";
+import { between, type Line, pagedEntries, type Span } from "./view.ts";
 import { counted } from "./words.ts";
+
+const AN_INDEX = "The index, or staging area: the files that the next commit will hold.";
+const A_SHARED_INDEX =
+  "A shared index: the entries of a split index as they once were. The index itself holds only what has changed since.";
+/** How many lines of an extension the listing shows. The bytes form has them all. */
+const MOST_LISTED = 200;
 
 export const presentIndex: FilePresenter = ({ path, hash, repository }, shellPath) => {
   const index = loadIndex(path, hash);
@@ -21,7 +43,7 @@ export const presentIndex: FilePresenter = ({ path, hash, repository }, shellPat
   return {
     about: [
       comment(
-        `The index, or staging area: the files that the next commit will hold. Version ${file.version}, ${counted(entries.count, "entry", "entries")}.`,
+        `${basename(path).startsWith("sharedindex.") ? A_SHARED_INDEX : AN_INDEX} Version ${file.version}, ${counted(entries.count, "entry", "entries")}.`,
       ),
       ...(sharedPath
         ? [
@@ -43,24 +65,48 @@ export const presentIndex: FilePresenter = ({ path, hash, repository }, shellPat
       columns: [comment("Columns: mode, object id, stage (0, or 1 to 3 in a conflict), path.")],
       body: pagedEntries(entries.count, (from, to) => [
         ...between(from, to, (position) => entryLine(entries.entryAt(position), position, quotesNonAscii)),
+        ...(to === entries.count ? extensionLines(file.extensions, quotesNonAscii) : []),
         ...(to === entries.count ? file.problems.map((problem) => problemLine(repository, path, problem)) : []),
       ]),
     }),
   };
 };
 
-function entryLine({ mode, id, stage, path }: IndexEntry, position: number, quotesNonAscii: boolean): Line {
-  return {
-    spans: [
-      { text: modeDigits(mode), kind: "number" },
-      SPACE,
-      idSpan(id, fromBytes(path)),
-      SPACE,
-      { text: String(stage), kind: "number" },
-      TAB,
-      { text: quotePath(path, quotesNonAscii), kind: "path" },
-    ],
-    anchor: position,
-    entry: position,
-  };
+function entryLine(entry: IndexEntry, position: number, quotesNonAscii: boolean): Line {
+  return { spans: stageSpans(entry, quotesNonAscii), anchor: position, entry: position };
+}
+
+function stageSpans({ mode, id, stage, path }: ResolvedStage, quotesNonAscii: boolean): Span[] {
+  return [
+    { text: modeDigits(mode), kind: "number" },
+    SPACE,
+    idSpan(id, fromBytes(path)),
+    SPACE,
+    { text: String(stage), kind: "number" },
+    TAB,
+    { text: quotePath(path, quotesNonAscii), kind: "path" },
+  ];
+}
+
+/** What the index remembers besides its entries. It is commentary, since "git ls-files --stage" does not print it. */
+function extensionLines({ resolveUndo = [], untrackedCache = [] }: Extensions, quotesNonAscii: boolean): Line[] {
+  const untracked = untrackedCache.flatMap((folder) => folder.untracked.map((name) => ({ folder, name })));
+  return [
+    ...shortList("Conflicts that were resolved (git ls-files --resolve-undo)", resolveUndo, (stage) =>
+      stageSpans(stage, quotesNonAscii),
+    ),
+    ...shortList('Untracked, as "git status" last saw it', untracked, ({ folder, name }) => [
+      { text: quotePath(Buffer.concat([pathOfFolder(folder), name]), quotesNonAscii), kind: "path" },
+    ]),
+  ];
+}
+
+function shortList<T>(title: string, items: T[], spansOf: (item: T) => Span[]): Line[] {
+  if (items.length === 0) return [];
+  const rest = items.length - MOST_LISTED;
+  return [
+    ...section(title),
+    ...items.slice(0, MOST_LISTED).map((item) => comment(...spansOf(item))),
+    ...(rest > 0 ? [comment(`and ${counted(rest, "more line")}, which the bytes form shows`)] : []),
+  ];
 }

@@ -60,7 +60,7 @@ export class IndexFile {
     });
     if (entries.problem) reader.fail(entries.problem.message, entries.problem.offset);
     if (reader.recording && reader.recording.end < reader.offset) return;
-    const extensions = readExtensions(reader);
+    const extensions = readExtensions(reader, entries);
     onExtensions?.(extensions);
     if (reader.remaining > reader.hash.size) reader.fail("has stray bytes before its checksum");
     reader.heading(1, "Trailer");
