@@ -1,15 +1,17 @@
+import { basename } from "node:path";
 import type { Position, Range } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { LIMITS } from "../formats/limits.ts";
 import { findRepository, realLocation } from "../repository/discovery.ts";
 import { ifSound } from "../repository/errors.ts";
 import { isFile, readFile } from "../repository/files.ts";
-import { nameInGitFolder } from "../repository/git-file.ts";
 import type { Job } from "../repository/job.ts";
 import type { Repository } from "../repository/repository.ts";
 import { textOf } from "../views/lines.ts";
 import { type Page, rangesOf } from "../views/page.ts";
 import { scanLine } from "../views/scan.ts";
+import { annotatorOf } from "../views/text/annotate.ts";
+import { TELLING_LENGTH, textRoleOf } from "../views/text/role.ts";
 import type { Line, Span } from "../views/view.ts";
 import { placeOfUri } from "./delivered-views.ts";
 import type { Session } from "./session.ts";
@@ -35,20 +37,44 @@ export async function documentAt(session: Session, uri: string, job: Job): Promi
   // A buffer with no file, such as a new one, is taken to belong to the first workspace folder.
   const path = given ? realLocation(given) : undefined;
   const origin = path ?? (buffer && session.folders[0]);
-  const repository = origin ? findRepository(origin) : undefined;
-  if (!repository) return undefined;
-  session.onRepository(repository);
-  const isGitFile = path !== undefined && nameInGitFolder(repository, path) !== undefined;
+  // A `.git` file that leads nowhere has no repository, and is explained all the same.
+  const isPointer = path !== undefined && basename(path) === ".git";
+  const repository = origin ? (isPointer ? ifSound(() => findRepository(origin)) : findRepository(origin)) : undefined;
+  const role = path ? textRoleOf(repository, path, buffer?.getText().slice(0, TELLING_LENGTH)) : undefined;
+  if (!repository && !role) return undefined;
+  if (repository) session.onRepository(repository);
   let text = buffer;
   const content = () => (text ??= TextDocument.create(uri, "", 0, textOnDisk(path)));
+  let annotate: ReturnType<typeof annotatorOf> | undefined;
   return {
     repository,
     path,
     get lineCount() {
       return content().lineCount;
     },
-    line: (number, column) => ({ spans: scanLine(repository, lineText(content(), number), { isGitFile, column }) }),
+    line(number, column) {
+      if (!role || !path)
+        return { spans: repository ? scanLine(repository, lineText(content(), number), { column }) : [] };
+      annotate ??= annotatorOf(role, path, {
+        text: content().getText(),
+        startOf: (line) => content().offsetAt({ line, character: 0 }),
+      });
+      const { spans, remarks } = annotate(number, column);
+      return {
+        spans: role.repository ? spans : withLinks(spans, repository),
+        // Finding a fault may take a look at the disk, which links and hovers are spared.
+        get problem() {
+          return remarks().find(({ problem }) => problem)?.problem;
+        },
+      };
+    },
   };
+}
+
+/** In a copy of one of git's files, as in any file, an id is a link if the repository around it has that object. */
+function withLinks(spans: Span[], repository: Repository | undefined): Span[] {
+  if (!repository) return spans;
+  return spans.flatMap((span) => scanLine(repository, span.text).map((part) => ({ ...span, ...part })));
 }
 
 function textOnDisk(path: string | undefined): string {

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import type { BinaryFormat } from "../formats/identify.ts";
-import { pathWithin } from "../repository/discovery.ts";
-import { NotFoundError } from "../repository/errors.ts";
-import { statOf } from "../repository/files.ts";
+import { findRepository, pathWithin } from "../repository/discovery.ts";
+import { ifSound, NotFoundError } from "../repository/errors.ts";
+import { isFolder, statOf } from "../repository/files.ts";
 import { type BinaryFile, nameInGitFolder, openBinaryFile } from "../repository/git-file.ts";
 import type { Job } from "../repository/job.ts";
 import type { Repository } from "../repository/repository.ts";
@@ -12,6 +12,7 @@ import { presentBundle } from "./bundle.ts";
 import { BYTES_LEGEND, bytesBody } from "./bytes/body.ts";
 import { presentCommitGraph } from "./commit-graph.ts";
 import type { FilePresenter } from "./file-presenter.ts";
+import { folderView } from "./folder.ts";
 import { presentIdx } from "./idx.ts";
 import { presentIndex } from "./index.ts";
 import { presentMidx } from "./midx.ts";
@@ -20,6 +21,7 @@ import { presentLooseFile } from "./objects/loose-file.ts";
 import { presentPack } from "./pack.ts";
 import { presentReftable } from "./reftable.ts";
 import { presentRev } from "./rev.ts";
+import { textRoleOf } from "./text/role.ts";
 import { textFileView } from "./text-file.ts";
 import type { View } from "./view.ts";
 import { shellWord } from "./words.ts";
@@ -38,13 +40,20 @@ const PRESENTERS: Record<BinaryFormat, FilePresenter> = {
   loose: presentLooseFile,
 };
 
-/** The view of a file, by what the file turns out to be. */
+/** The view of a file or a folder, by what it turns out to be. */
 export async function fileView(address: Address, repository: Repository | undefined, job: Job): Promise<View> {
   const path = address.subject;
   if (!statOf(path)) throw new NotFoundError(`${path}: no such file`);
+  // A link may lead into another git folder: a worktree's, a submodule's or an alternate's.
+  const own = ifSound(() => findRepository(path)) ?? repository;
+  if (isFolder(path)) {
+    if (own && nameInGitFolder(own, path) !== undefined) return folderView(address, own);
+    throw new NotFoundError(`${path}: not a folder of git's`);
+  }
   const file = openBinaryFile(path, repository);
   if (file) return binaryFileView(address, file, job);
-  if (repository && nameInGitFolder(repository, path) !== undefined) return textFileView(address, repository);
+  const role = textRoleOf(own, path);
+  if (role) return textFileView(address, role);
   throw new NotFoundError(`${path}: not a file of git's`);
 }
 

@@ -11,6 +11,7 @@ import { resolveRevision, stagedEntries } from "../repository/revision.ts";
 import { type Address, addressOf, isViewUri, type Place, placeOfViewUri } from "./address.ts";
 import { objectAddress, refAddress } from "./destination.ts";
 import { fullRefName } from "./ref.ts";
+import { textRoleOf } from "./text/role.ts";
 
 /** Where a request comes from. */
 export interface Origin {
@@ -114,6 +115,7 @@ function fileAddress(given: string, origin: Origin, preferBlob: boolean): Addres
   const exists = statOf(path, { followLinks: false }) !== undefined;
   if (isInGitFolder ? exists : isFile(path) && openBinaryFile(path, repository)) return asFile;
   if (blob) return blob;
+  if (isFile(path) && textRoleOf(own, path)) return asFile;
   if (!exists) throw new NotFoundError(`${given}: no such file`);
   throw new NotFoundError(`${given}: not a file of git's, and not ${own ? "tracked" : "in a git repository"}`);
 }
