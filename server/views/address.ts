@@ -1,7 +1,7 @@
 import { fromBytes, toBytes } from "../formats/text.ts";
 import { type Form, SCHEME } from "../protocol.ts";
 
-const KINDS = ["overview", "refs", "objects", "ref", "object", "file", "entry"] as const;
+const KINDS = ["overview", "refs", "objects", "ref", "object", "file", "entry", "bitmap"] as const;
 
 /** Which view, in plain values, so that a URI can hold it and any server process can make the view again. */
 export interface Address {
@@ -10,7 +10,7 @@ export interface Address {
   home: string;
   /** An object's id, a ref's name, or a file's path. */
   subject: string;
-  /** A blob's file name, or an entry's offset in its pack. */
+  /** A blob's file name, an entry's offset in its pack, or which bitmap of a `.bitmap`. */
   detail: string;
   form: Form;
   page: number;

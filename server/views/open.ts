@@ -4,6 +4,7 @@ import type { Job } from "../repository/job.ts";
 import type { Address } from "./address.ts";
 import { allObjectsView } from "./all-objects.ts";
 import { allRefsView } from "./all-refs.ts";
+import { bitmapObjectsView } from "./bitmap-objects.ts";
 import { fileView } from "./file.ts";
 import { objectView } from "./objects/object.ts";
 import { overview } from "./overview.ts";
@@ -13,9 +14,9 @@ import type { View } from "./view.ts";
 
 function make(address: Address, job: Job): View | Promise<View> {
   const { kind, home } = address;
-  if (kind === "file" || kind === "entry") {
+  if (kind === "file" || kind === "entry" || kind === "bitmap") {
     const repository = home ? findRepository(home) : undefined;
-    return (kind === "file" ? fileView : packEntryView)(address, repository, job);
+    return { file: fileView, entry: packEntryView, bitmap: bitmapObjectsView }[kind](address, repository, job);
   }
   const views = { overview, refs: allRefsView, objects: allObjectsView, ref: refView, object: objectView };
   return views[kind](address, requireRepository(home), job);
