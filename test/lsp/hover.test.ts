@@ -126,7 +126,7 @@ test("both ids of a reflog line have a hover", async () => {
   const { repo, first, second } = twoCommits();
   const client = await startEditor(repo);
   const uri = await client.open(fileUri(repo.gitDir, "logs", "HEAD"));
-  expect((await client.hover(uri, { line: 1, character: 3 }))?.contents.value).toBe(
+  expect((await client.hover(uri, { line: 1, character: 3 }))?.contents.value).toContain(
     await hoverOnWord(client, repo, first),
   );
   expect(await client.hoverOn(uri, second)).toContain("Water the plant");

@@ -17,7 +17,9 @@ export function parseRefspec(text: string, direction: "fetch" | "push"): Refspec
   if (refspec.isNegative) return destination === undefined && isName(source) ? refspec : undefined;
   const isPattern = source.includes("*");
   if (
-    destination ? isPattern !== destination.includes("*") || !isName(destination) : isPattern && direction === "fetch"
+    destination
+      ? isPattern !== destination.includes("*") || !isName(destination)
+      : isPattern && (direction === "fetch" || destination === "")
   )
     return undefined;
   if (direction === "fetch") return source === "" || isName(source) ? refspec : undefined;

@@ -19,7 +19,7 @@ const MALFORMED = error(`is neither a [section] nor a "name = value", so git ref
 const VERSION_0_EXTENSIONS = /^extensions\.(noop|preciousobjects|partialclone|worktreeconfig)$/;
 
 function extensionFault(key: string, config: Config): Fault | undefined {
-  const isVersion0 = Number(config.text("core.repositoryformatversion") ?? 0) === 0;
+  const isVersion0 = config.text("core.repositoryformatversion") === "0";
   if (!settingMeaning(key)) {
     const effect = isVersion0
       ? "In format version 0 git ignores it."
@@ -66,10 +66,16 @@ function entryParts(file: TextFile, entry: ConfigEntry, config: Config): Part[] 
     const meaning = refspec ? refspecMeaning(refspec, direction) : `This line ${fault.clause}`;
     return { kind: "value", meaning, remarks: [refspec ? [meaning] : fault] };
   };
-  return [
-    { ...nameAt, explain: explainName },
-    ...(valueAt.end > valueAt.start ? [{ ...valueAt, explain: explainValue }] : []),
-  ];
+  if (valueAt.end > valueAt.start)
+    return [
+      { ...nameAt, explain: explainName },
+      { ...valueAt, explain: explainValue },
+    ];
+  const explain = () => {
+    const name = explainName();
+    return { ...name, remarks: [...name.remarks, ...(explainValue().remarks ?? [])] };
+  };
+  return [{ ...nameAt, explain }];
 }
 
 function partsOf(file: TextFile): Part[] {

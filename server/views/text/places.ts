@@ -4,7 +4,7 @@ import { PACKED_REFS } from "./packed-refs.ts";
 import { ALTERNATES, COMMONDIR, GITDIR, GRAPH_CHAIN, INFO_PACKS, MIDX_CHAIN, TABLES_LIST } from "./paths.ts";
 import { REFLOG } from "./reflog.ts";
 import { FETCH_HEAD, HEAD, INFO_REFS, LOOSE_REF, MERGE_HEAD, PROMISOR, ROOT_REF, SHALLOW } from "./refs.ts";
-import { AUTHOR_SCRIPT, BISECT_LOG, patterns, TODO, UPDATE_REFS, words } from "./state.ts";
+import { AUTHOR_SCRIPT, BISECT_LOG, MERGE_RR, patterns, TODO, UPDATE_REFS, words } from "./state.ts";
 
 /** A pattern for the whole name in the git folder, where a folder's ends in "/"; what it is for; how it is read. */
 export type Row = [name: string, purpose: string, format?: TextFormat | "value"];
@@ -69,7 +69,7 @@ export const PLACES: Row[] = [
   ["MERGE_HEAD", "The commits being merged in. While it exists, a merge is in progress.", MERGE_HEAD],
   ["MERGE_MODE", 'Holds "no-ff" if the merge in progress must not be a fast-forward.', "value"],
   ["MERGE_MSG", "The message proposed for the commit that ends a merge, cherry-pick or revert."],
-  ["MERGE_RR", "The conflicts that rerere is following: each a folder of rr-cache/ and a path."],
+  ["MERGE_RR", "The conflicts that rerere is following: each a folder of rr-cache/ and a path.", MERGE_RR],
   ["MERGE_AUTOSTASH", "The stash of your changes, to be applied when the merge is done.", ROOT_REF],
   ["AUTO_MERGE", "The tree that the last merge wrote to the work tree, conflict markers and all.", ROOT_REF],
   ["SQUASH_MSG", 'The message proposed after "git merge --squash".'],

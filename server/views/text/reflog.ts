@@ -12,7 +12,7 @@ const COLUMNS = {
   Message: "Which command changed the ref, and why.",
 };
 
-const MEND = '"git reflog expire --all" writes the reflogs anew without it, and drops old entries too.';
+const MEND = '"git reflog expire --expire=never --expire-unreachable=never --all" writes it anew without that line.';
 
 export const REFLOG: TextFormat = {
   columns: COLUMNS,

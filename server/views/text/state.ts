@@ -1,4 +1,5 @@
 import { parseIdentity } from "../../formats/object/identity.ts";
+import type { Piece } from "../lines.ts";
 import { dateOf } from "../words.ts";
 import { idField, refField, timeField } from "./fields.ts";
 import { field, malformed, scanned, type TextFormat, warning } from "./format.ts";
@@ -99,6 +100,22 @@ export const UPDATE_REFS: TextFormat = {
   columns: UPDATES,
   open: (file) => (text, number) => ({
     pieces: text ? [(number % 3 === 0 ? refField : idField)(file, text, Object.values(UPDATES)[number % 3] ?? "")] : [],
+  }),
+};
+
+const CONFLICTS = {
+  Conflict: "A hash of the conflict's text, and no object's id. It names a folder of rr-cache/.",
+  Path: "The file that has the conflict. A zero byte ends it.",
+};
+
+export const MERGE_RR: TextFormat = {
+  columns: CONFLICTS,
+  open: () => (text) => ({
+    pieces: text.split(/(?<=\0)/).flatMap((record): Piece[] => {
+      const tab = record.indexOf("\t");
+      if (tab < 0) return [record];
+      return [field(record.slice(0, tab), CONFLICTS.Conflict), "\t", field(record.slice(tab + 1), CONFLICTS.Path)];
+    }),
   }),
 };
 
