@@ -89,6 +89,7 @@ export function* setBits({ source, wordsAt, wordCount, bitCount }: Ewah, limit: 
 function eachStretch(ewah: Ewah, limit: number, visit: (first: number, length: number, bits: number) => void): void {
   const { source, wordsAt, wordCount, bitCount } = ewah;
   const words = source.read(wordsAt, wordCount * 8);
+  const view = new DataView(words.buffer, words.byteOffset, words.length);
   let next = 0;
   const add = (at: number, length: number, bits: number) => {
     const end = (next + length) * 32 - Math.clz32(bits);
@@ -107,8 +108,8 @@ function eachStretch(ewah: Ewah, limit: number, visit: (first: number, length: n
     if (end > words.length) throw new FormatError(wordsAt + at, TOO_MANY_LITERALS);
     add(at, runWords * 2, -runBit);
     for (at += 8; at < end; at += 8) {
-      add(at, 1, words.readInt32BE(at + 4));
-      add(at, 1, words.readInt32BE(at));
+      add(at, 1, view.getInt32(at + 4));
+      add(at, 1, view.getInt32(at));
     }
   }
 }

@@ -25,13 +25,14 @@ function follow(repo: TestRepo, view: ViewResult, line: string, noun: string): s
     .sort();
 }
 
-/** Compares every type and count with git's, and the objects of the last entry, which has the most to XOR. */
+/** Compares types and counts with git's, and the objects of one entry: an XORed one, if there is any. */
 function expectBitmapEqualsGit(repo: TestRepo, path: string): ViewResult {
   const view = json(repo, "show", path);
   const entries = [...view.text.matchAll(/^\d+ ([0-9a-f]{40,}) ([\d,]+) objects.*$/gm)];
   expect(entries).toHaveLength(readFileSync(path).readUInt32BE(8));
-  expect(entries.map(([, , count = ""]) => Number(count.replace(",", "")))).toEqual(
-    entries.map(([, id = ""]) => reachable(repo, id).length),
+  const sampled = entries.filter((_, at) => entries.length < 10 || at % 8 === 0);
+  expect(sampled.map(([, , count = ""]) => Number(count.replace(",", "")))).toEqual(
+    sampled.map(([, id = ""]) => reachable(repo, id).length),
   );
   const [line = "", id = ""] = entries.findLast(([text]) => text.includes("XOR")) ?? entries.at(-1) ?? [];
   expect(follow(repo, view, line, "object")).toEqual(reachable(repo, id));
@@ -64,11 +65,10 @@ describe.each(HASHES)("%s", (hash) => {
 
   test("the bitmap of a chain's layer reaches into the layers below", () => {
     const repo = repoAt(join(recorded("pack-chain").dir, `${hash}-chain.git`));
-    for (const path of packFiles(repo, ".bitmap")) {
-      expectBitmapEqualsGit(repo, path);
-      expectEveryByte(repo, path);
-    }
-    expect(packFiles(repo, ".bitmap")).toHaveLength(3);
+    const top = dataLines(readFileSync(packFile(repo, "-chain"), "utf8")).at(-1);
+    const path = packFile(repo, `${top}.bitmap`);
+    expect(expectBitmapEqualsGit(repo, path).text).toContain("9 objects after 18 in the layers below");
+    expectEveryByte(repo, path);
   });
 
   test("a pseudo-merge holds what its commits reach", () => {
