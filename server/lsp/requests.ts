@@ -3,7 +3,8 @@ import { FILE_KIND_REQUEST, type FileKindResult, type FileParams } from "../prot
 import { findRepository, realLocation } from "../repository/discovery.ts";
 import { ifSound } from "../repository/errors.ts";
 import { FileSource } from "../repository/file-source.ts";
-import { binaryFormatOf, nameInGitFolder } from "../repository/git-file.ts";
+import { binaryFormatOf } from "../repository/git-file.ts";
+import { textRoleOf } from "../views/text/role.ts";
 import { runJob } from "./jobs.ts";
 import type { Session } from "./session.ts";
 import { pathOfUri, uriOfPath } from "./uris.ts";
@@ -30,6 +31,6 @@ function fileKind(given: string | undefined): FileKindResult {
   const path = realLocation(given);
   const repository = ifSound(() => findRepository(path));
   const isBinary = ifSound(() => binaryFormatOf(FileSource.open(path), repository)) !== undefined;
-  const kind = isBinary ? "binary" : repository && nameInGitFolder(repository, path) !== undefined ? "text" : "other";
+  const kind = isBinary ? "binary" : textRoleOf(repository, path) ? "text" : "other";
   return repository ? { kind, repository: uriOfPath(repository.gitDir) } : { kind };
 }
