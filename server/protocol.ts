@@ -71,6 +71,8 @@ export const COMMANDS = {
   /** One optional `ViewParams` argument. */
   open: "gitfiles.open",
   parseIndex: "gitfiles.parseIndex",
+  /** One optional `ViewParams` argument. It checks the target anew each time, and gives the report. */
+  verify: "gitfiles.verify",
   /** One `OpenFileParams` argument. It opens a file as it is, rather than a view of it. */
   openFile: "gitfiles.openFile",
 } as const;

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { delimiter, join } from "node:path";
 import type { Writable } from "node:stream";
 import { isFile } from "../repository/files.ts";
+import { ProgressBar } from "./progress.ts";
 
 function pagerCommand(): string | undefined {
   const { GITFILES_PAGER, PAGER, PATH = "" } = process.env;
@@ -20,6 +21,7 @@ export class Output {
   private pager: { process: ChildProcess; exited: Promise<unknown> } | undefined;
   /** Text held back while it is not yet known whether it fits. */
   private held: string | undefined;
+  private readonly bar = new ProgressBar();
 
   constructor({ mayPage }: { mayPage: boolean }) {
     if (mayPage && process.stdout.isTTY && pagerCommand()) this.held = "";
@@ -29,7 +31,13 @@ export class Output {
     });
   }
 
+  /** A pager has the terminal to itself. */
+  showProgress(title: string, done: number, total: number): void {
+    if (!this.pager) this.bar.report(title, done, total);
+  }
+
   async write(data: string | Buffer): Promise<void> {
+    this.bar.clear();
     if (this.held === undefined) return this.send(data);
     this.held += data;
     if (this.held.split("\n").length <= (process.stdout.rows || 24)) return;
@@ -40,6 +48,7 @@ export class Output {
   }
 
   async end(): Promise<void> {
+    this.bar.clear();
     if (this.held) await this.send(this.held);
     this.held = undefined;
     this.pager?.process.stdin?.end();

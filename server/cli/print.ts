@@ -19,10 +19,9 @@ export interface PrintOptions {
 const MOST_COMPLAINTS = 20;
 
 /** Prints a view, and then any damage that it showed. Gives the exit status. */
-export async function printView({ address, anchor }: Place, options: PrintOptions): Promise<number> {
-  const job = new Job();
-  const view = await openView(address, job);
+export async function printView(find: (job: Job) => Place | Promise<Place>, options: PrintOptions): Promise<number> {
   const output = new Output({ mayPage: !options.json });
+  const job = new Job({ onProgress: (...progress) => output.showProgress(...progress) });
   const problems = new Set<string>();
   const noteProblems = (lines: Line[]) => {
     for (const { problem } of lines)
@@ -30,6 +29,8 @@ export async function printView({ address, anchor }: Place, options: PrintOption
   };
   const isExact = Boolean(options.plain) && !process.stdout.isTTY;
   try {
+    const { address, anchor } = await find(job);
+    const view = await openView(address, job);
     if (options.json) {
       const page = await makePage(view, job, anchor);
       noteProblems(page.lines);

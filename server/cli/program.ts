@@ -4,8 +4,10 @@ import { version } from "../../package.json";
 import type { ViewName } from "../protocol.ts";
 import { isDataError, NotFoundError } from "../repository/errors.ts";
 import { isFolder } from "../repository/files.ts";
+import type { Job } from "../repository/job.ts";
 import { describeError } from "../views/lines.ts";
 import { resolveRequest } from "../views/target.ts";
+import { verify } from "../views/verify.ts";
 import { complain, EXIT } from "./exit.ts";
 import { type PrintOptions, printView } from "./print.ts";
 import { EDITORS, setupText } from "./setup.ts";
@@ -35,9 +37,9 @@ function program(): Command {
     .showHelpAfterError('Run "gitfiles --help" to see what it takes.')
     .exitOverride();
 
-  const viewCommand = (view: ViewName, usage: string, description: string) =>
+  const viewCommand = (name: ViewName | "verify", usage: string, description: string) =>
     root
-      .command(`${view} ${usage}`.trim())
+      .command(`${name} ${usage}`.trim())
       .description(description)
       .option("--plain", "no commentary and no colour: exactly what git prints")
       .option("--page <n>", "only this page", pageNumber)
@@ -47,12 +49,14 @@ function program(): Command {
         if (!isFolder(folder)) throw new NotFoundError(`${folder}: no such folder`);
         const options = this.opts<PrintOptions & { bytes?: boolean }>();
         const request = {
-          view,
           target: this.args[0],
           form: options.bytes ? ("bytes" as const) : undefined,
           page: options.page,
         };
-        process.exitCode = await printView(resolveRequest(request, { path: folder, folder }), options);
+        const origin = { path: folder, folder };
+        const find = (job: Job) =>
+          name === "verify" ? verify(request, origin, job) : resolveRequest({ ...request, view: name }, origin);
+        process.exitCode = await printView(find, options);
       });
 
   viewCommand("show", "[target]", "show a file or an object; with no target, the repository").option(
@@ -62,6 +66,7 @@ function program(): Command {
   viewCommand("refs", "", "list all refs");
   viewCommand("objects", "", "list all objects");
   viewCommand("ref", "<name>", "one ref: its chain, its storage, its reflog");
+  viewCommand("verify", "[target]", "check a pack, with its idx, or a bundle for damage");
   root
     .command("setup")
     .description("print what to paste or run so that an editor uses gitfiles")

@@ -5,11 +5,18 @@ import { viewUri } from "../views/address.ts";
 import { destinationOf } from "../views/destination.ts";
 import { escaped } from "../views/escape.ts";
 import { startOfLine } from "../views/page.ts";
+import { verify } from "../views/verify.ts";
 import type { Action } from "../views/view.ts";
 import { runJob } from "./jobs.ts";
 import type { Session } from "./session.ts";
 import { uriOfPath } from "./uris.ts";
-import { answer, invalidParams, RESOLVERS } from "./view-params.ts";
+import { answer, invalidParams, RESOLVERS, type Resolver } from "./view-params.ts";
+
+const VIEW_COMMANDS = new Map<string, Resolver>([
+  [COMMANDS.open, RESOLVERS[VIEW_REQUESTS.view]],
+  [COMMANDS.parseIndex, RESOLVERS[VIEW_REQUESTS.parseIndex]],
+  [COMMANDS.verify, verify],
+]);
 
 /** The command that does an action. One that only informs gets the empty command. */
 export function commandFor(repository: Repository | undefined, action: Action): Command {
@@ -40,14 +47,9 @@ export function register(session: Session): ServerCapabilities {
         show(uri, typeof line === "number" ? startOfLine(line) : undefined);
         return { uri };
       }
-      if (command !== COMMANDS.open && command !== COMMANDS.parseIndex)
-        throw invalidParams(`There is no command ${command}`);
-      const result = await answer(
-        session,
-        RESOLVERS[command === COMMANDS.open ? VIEW_REQUESTS.view : VIEW_REQUESTS.parseIndex],
-        argument,
-        job,
-      );
+      const resolve = VIEW_COMMANDS.get(command);
+      if (!resolve) throw invalidParams(`There is no command ${command}`);
+      const result = await answer(session, resolve, argument, job);
       show(result.uri, result.selection);
       return result;
     }),

@@ -108,7 +108,7 @@ export class DeliveredViews {
   async refresh(home: string, job: Job): Promise<void> {
     for (const delivery of new Map([...this.recent, ...this.open]).values()) {
       const { uri, address, stamps } = delivery;
-      const isOfOneFile = ["file", "entry", "bitmap", "object"].includes(address.kind) && stamps.length > 0;
+      const isOfOneFile = ["file", "entry", "bitmap", "object", "verify"].includes(address.kind) && stamps.length > 0;
       if (address.home !== home || (isOfOneFile && isUnchanged(delivery))) continue;
       try {
         await this.remake(uri, address, job, true);

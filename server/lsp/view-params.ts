@@ -8,7 +8,7 @@ import { placeOfUri } from "./delivered-views.ts";
 import type { Session } from "./session.ts";
 import { pathOfUri } from "./uris.ts";
 
-export type Resolver = (request: Request, origin: Origin) => Place;
+export type Resolver = (request: Request, origin: Origin, job: Job) => Place | Promise<Place>;
 
 /** How each request reads its parameters. */
 export const RESOLVERS = {
@@ -52,8 +52,7 @@ function checked(params: unknown): ViewParams {
 
 export function originOf(session: Session, uri: string | undefined): Origin {
   const address = uri ? placeOfUri(uri)?.address : undefined;
-  if (address)
-    return { path: address.kind === "file" && !address.home ? address.subject : address.home, file: address.subject };
+  if (address) return { path: address.home || address.subject, file: address.subject };
   const path = uri ? pathOfUri(uri) : undefined;
   return { path: path ?? session.folders[0], file: path };
 }
@@ -63,7 +62,7 @@ export async function answer(session: Session, resolve: Resolver, params: unknow
   const { uri, ...request } = checked(params);
   // A cached file stands for its view.
   const cached = request.target?.startsWith("file:") ? placeOfUri(request.target) : undefined;
-  const place = resolve(cached ? { ...request, target: viewUri(cached) } : request, originOf(session, uri));
+  const place = await resolve(cached ? { ...request, target: viewUri(cached) } : request, originOf(session, uri), job);
   const delivered = await session.views.deliver(place, job);
   return resultOf(delivered.page, delivered.uri);
 }

@@ -1,7 +1,7 @@
 import { fromBytes, toBytes } from "../formats/text.ts";
 import { type Form, SCHEME } from "../protocol.ts";
 
-const KINDS = ["overview", "refs", "objects", "ref", "object", "file", "entry", "bitmap"] as const;
+const KINDS = ["overview", "refs", "objects", "ref", "object", "file", "entry", "bitmap", "verify"] as const;
 
 /** Which view, in plain values, so that a URI can hold it and any server process can make the view again. */
 export interface Address {

@@ -10,13 +10,15 @@ import { objectView } from "./objects/object.ts";
 import { overview } from "./overview.ts";
 import { packEntryView } from "./pack-entry.ts";
 import { refView } from "./ref.ts";
+import { verifyView } from "./verify.ts";
 import type { View } from "./view.ts";
 
 function make(address: Address, job: Job): View | Promise<View> {
   const { kind, home } = address;
-  if (kind === "file" || kind === "entry" || kind === "bitmap") {
+  if (kind === "file" || kind === "entry" || kind === "bitmap" || kind === "verify") {
     const repository = home ? findRepository(home) : undefined;
-    return { file: fileView, entry: packEntryView, bitmap: bitmapObjectsView }[kind](address, repository, job);
+    const ofFiles = { file: fileView, entry: packEntryView, bitmap: bitmapObjectsView, verify: verifyView };
+    return ofFiles[kind](address, repository, job);
   }
   const views = { overview, refs: allRefsView, objects: allObjectsView, ref: refView, object: objectView };
   return views[kind](address, requireRepository(home), job);
