@@ -14,6 +14,11 @@ interface Case {
 
 const hover = (server: Server) => server.hover(0);
 const view = (params: ViewParams) => (server: Server) => server.view(params);
+const picker = (server: Server) => server.request("workspace/symbol", { query: "ref-12" });
+const lenses = async (server: Server) => {
+  const { uri } = await server.view({ target: "./.git/index" });
+  return server.request("textDocument/codeLens", { textDocument: { uri } });
+};
 export const links = (server: Server) =>
   server.request("textDocument/documentLink", { textDocument: { uri: server.uri } });
 
@@ -34,13 +39,17 @@ function cases(subject: Subject, repositories: Repositories): Case[] {
     {
       title: "1,000,000 index entries",
       make: (share) => withId(repositories.indexEntries(1_000_000 * share), "main:src/part-0/file-0.c"),
-      work: { "hover on a blob": hover, "first page": view({ target: "./.git/index" }) },
+      work: {
+        "hover on a blob": hover,
+        "first page": view({ target: "./.git/index" }),
+        "first page and its lenses": lenses,
+      },
     },
     ...storages.map(
       (storage): Case => ({
         title: `100,000 refs, ${storage}`,
         make: (share) => withId(repositories.refs(100_000 * share, storage), "main"),
-        work: { hover, "first page": view({ view: "refs" }) },
+        work: { hover, "first page": view({ view: "refs" }), picker, overview: view({}) },
       }),
     ),
     {
@@ -58,9 +67,11 @@ function cases(subject: Subject, repositories: Repositories): Case[] {
   ];
 }
 
+/** `GITFILES_BENCH_CASE` narrows it to the cases whose titles hold that text. */
 export async function scale(subject: Subject, repositories: Repositories): Promise<void> {
   printHeading("size", "work", "at a tenth", "in a new server", "growth", "asked again", "peak memory");
   for (const { title, make, work } of cases(subject, repositories)) {
+    if (!title.includes(process.env.GITFILES_BENCH_CASE ?? "")) continue;
     const [small, large] = [make(0.1), make(1)];
     for (const [name, run] of Object.entries(work)) {
       let rest: string[] = [];

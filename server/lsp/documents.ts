@@ -24,6 +24,8 @@ export interface Document {
   page?: Page;
   /** Set for a file. */
   path?: string;
+  /** Set for an open buffer of an ordinary file, in which no line bears on another. */
+  plainBuffer?: TextDocument;
   lineCount: number;
   /** With `column`, only the span there need be right. */
   line(number: number, column?: number): Line;
@@ -49,6 +51,7 @@ export async function documentAt(session: Session, uri: string, job: Job): Promi
   return {
     repository,
     path,
+    plainBuffer: role ? undefined : buffer,
     get lineCount() {
       return content().lineCount;
     },

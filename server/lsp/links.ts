@@ -1,28 +1,54 @@
 import type { DocumentLink, ServerCapabilities } from "vscode-languageserver/node";
 import { NotFoundError } from "../repository/errors.ts";
+import type { Job } from "../repository/job.ts";
 import { destinationOf } from "../views/destination.ts";
 import { rangesOf } from "../views/page.ts";
 import { locationOf } from "./definition.ts";
-import { documentAt, spanAt } from "./documents.ts";
+import { type Document, documentAt, spanAt } from "./documents.ts";
 import { runJob, runQuietly } from "./jobs.ts";
+import { type LineLinks, LinkCache } from "./link-cache.ts";
 import type { Session } from "./session.ts";
 import { invalidParams } from "./view-params.ts";
 
+function linksOnLine(document: Document, number: number): LineLinks {
+  const links: LineLinks = [];
+  for (const { span, range } of rangesOf(document.line(number), number)) {
+    const { target } = span;
+    if (!target || (target.kind === "object" && !document.repository)) continue;
+    if (target.kind !== "ref" || destinationOf(document.repository, target))
+      links.push([range.start.character, range.end.character]);
+  }
+  return links;
+}
+
+async function linksIn(document: Document, data: string, cache: LinkCache, job: Job): Promise<DocumentLink[]> {
+  const { plainBuffer: buffer, repository } = document;
+  const known = buffer && repository ? cache.linesOf(buffer, repository) : [];
+  const version = buffer?.version;
+  const links: DocumentLink[] = [];
+  for (let line = 0; line < document.lineCount; line++) {
+    const isNew = !known[line];
+    const columns = known[line] ?? linksOnLine(document, line);
+    known[line] = columns;
+    for (const [start, end] of columns)
+      links.push({ range: { start: { line, character: start }, end: { line, character: end } }, data });
+    if ((isNew || line % 1024 === 0) && job.isDue) {
+      await job.pause("Looking for ids", line, document.lineCount);
+      // Starting again costs little: the lines that were scanned and have not changed are known.
+      if (buffer?.version !== version) return linksIn(document, data, cache, job);
+    }
+  }
+  return links;
+}
+
 /** A link gets its target when it is followed: only then is the view made, and its name and line known. */
 export function register(session: Session): ServerCapabilities {
+  const cache = new LinkCache();
+  session.buffers.onDidClose(({ document }) => cache.forget(document.uri));
   session.connection.onDocumentLinks(({ textDocument: { uri } }, token) =>
     runQuietly(session, token, async (job) => {
       const document = await documentAt(session, uri, job);
-      const links: DocumentLink[] = [];
-      for (let number = 0; document && number < document.lineCount; number++) {
-        for (const { span, range } of rangesOf(document.line(number), number)) {
-          const { target } = span;
-          if (!target || (target.kind === "object" && !document.repository)) continue;
-          if (target.kind !== "ref" || destinationOf(document.repository, target)) links.push({ range, data: uri });
-        }
-        if (job.isDue) await job.pause("Looking for ids", number, document.lineCount);
-      }
-      return links;
+      return document ? linksIn(document, uri, cache, job) : [];
     }),
   );
   session.connection.onDocumentLinkResolve((link, token) =>

@@ -7,15 +7,11 @@ import { unresolvable } from "../repository/revision.ts";
 import type { Address } from "./address.ts";
 import { comment, errorLine, idSpan, line, refSpan } from "./lines.ts";
 import { absenceOf } from "./objects/storage.ts";
-import { between, type Line, pagedEntries, type View } from "./view.ts";
+import { type Line, pagedEntries, type View } from "./view.ts";
 import { counted } from "./words.ts";
 
 export async function allRefsView(address: Address, repository: Repository, job: Job): Promise<View> {
   const { refs, errors, sources } = await repository.refs.store.list(job);
-  const refAt = (position: number) => {
-    const stored = refs[position - 1];
-    return stored ? repository.refs.resolve(stored.name, stored) : repository.refs.resolve("HEAD");
-  };
   return {
     address,
     repository,
@@ -31,9 +27,16 @@ export async function allRefsView(address: Address, repository: Repository, job:
       comment("Columns: object id, ref. A line that ends in ^{} gives the object behind the annotated tag above it."),
       ...errors.map((error) => errorLine(repository, error)),
     ],
-    body: pagedEntries(refs.length + 1, (from, to) =>
-      between(from, to, (position) => refLines(repository, refAt(position))).flat(),
-    ),
+    body: pagedEntries(refs.length + 1, async (from, to, pageJob) => {
+      const lines: Line[] = [];
+      for (let position = from; position < to; position++) {
+        const ref = repository.refs.resolve(refs[position - 1]?.name ?? "HEAD");
+        // A ref may have gone since it was listed.
+        if (position === 0 || ref.chain.length > 0) lines.push(...refLines(repository, ref));
+        if (pageJob.isDue) await pageJob.pause();
+      }
+      return lines;
+    }),
   };
 }
 

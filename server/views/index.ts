@@ -7,7 +7,7 @@ import { modeDigits } from "../formats/mode.ts";
 import { quotePath } from "../formats/quoting.ts";
 import { fromBytes } from "../formats/text.ts";
 import { FileGoneError } from "../repository/errors.ts";
-import { loadIndex } from "../repository/index.ts";
+import { loadIndex, readIndexAhead } from "../repository/index.ts";
 import type { FilePresenter } from "./file-presenter.ts";
 import { indexLenses } from "./index-lenses.ts";
 import {
@@ -32,7 +32,8 @@ const A_SHARED_INDEX =
 /** How many lines of an extension the listing shows. The bytes form has them all. */
 const MOST_LISTED = 200;
 
-export const presentIndex: FilePresenter = ({ path, hash, repository }, shellPath) => {
+export const presentIndex: FilePresenter = async ({ path, hash, repository }, shellPath, job) => {
+  await readIndexAhead(path, hash, job);
   const index = loadIndex(path, hash);
   if (!index) throw new FileGoneError(path);
   const { file, entries, sharedPath, sharedError } = index;
@@ -60,7 +61,7 @@ export const presentIndex: FilePresenter = ({ path, hash, repository }, shellPat
     command: `${path === repository?.indexPath ? "" : `GIT_INDEX_FILE=${shellPath} `}git ls-files --stage --sparse`,
     alsoRead: sharedPath ? [sharedPath] : [],
     decode: (reader) => file.read(reader),
-    lenses: repository && ((form, job) => indexLenses(repository, index, form, job)),
+    lenses: repository && ((form, lensJob) => indexLenses(repository, index, form, lensJob)),
     listing: () => ({
       columns: [comment("Columns: mode, object id, stage (0, or 1 to 3 in a conflict), path.")],
       body: pagedEntries(entries.count, (from, to) => [

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { grouped } from "../formats/text.ts";
 import { DamageError, orError } from "../repository/errors.ts";
+import { readIndexAhead } from "../repository/index.ts";
 import type { Job } from "../repository/job.ts";
 import { countObjects } from "../repository/objects/enumeration.ts";
 import type { Repository } from "../repository/repository.ts";
@@ -14,6 +15,7 @@ export async function overview(address: Address, repository: Repository, job: Jo
   const { gitDir, commonDir, home, hash, objects, workTree } = repository;
   const { loose, packed } = await countObjects(objects, job);
   const { refs, sources } = await repository.refs.store.list(job);
+  await readIndexAhead(repository.indexPath, hash, job);
   const lines = [
     row("Git folder", { text: gitDir, kind: "path" }),
     ...(commonDir === gitDir ? [] : [row("Common dir", { text: commonDir, kind: "path" })]),

@@ -24,24 +24,30 @@ export async function search(repository: Repository, query: string, job: Job): P
   const { refs, objects } = repository;
   const lowered = query.trim().toLowerCase();
   const words = lowered.split(/\s+/);
-  const stored = (await refs.store.list(job)).refs;
-  const matching = ["HEAD", ...stored.map(({ name }) => name)].filter((name) =>
-    words.every((word) => name.toLowerCase().includes(word)),
-  );
   // With more than can be shown, branches matter most, and a name that ends in the query most of all.
-  const rank = (name: string) =>
-    lowered && name.toLowerCase().endsWith(`/${lowered}`)
-      ? 0
-      : name === "HEAD" || name.startsWith("refs/heads/")
-        ? 1
-        : 2;
-  const names = [0, 1, 2].flatMap((wanted) => matching.filter((name) => rank(name) === wanted)).slice(0, MOST_REFS);
-  const matches = names.flatMap((name): Match[] => {
+  const ranks: [string[], string[], string[]] = [[], [], []];
+  const ending = `/${lowered}`;
+  let seen = 0;
+  for (const { name } of [{ name: "HEAD" }].concat((await refs.store.list(job)).refs)) {
+    const folded = name.toLowerCase();
+    if (words.every((word) => folded.includes(word))) {
+      const rank = ranks[folded.endsWith(ending) ? 0 : name === "HEAD" || name.startsWith("refs/heads/") ? 1 : 2];
+      if (rank.length < MOST_REFS) rank.push(name);
+    }
+    if (++seen % 1024 === 0 && job.isDue) await job.pause();
+  }
+  const matches: Match[] = [];
+  for (const name of ranks.flat().slice(0, MOST_REFS)) {
     const { id } = refs.resolve(name);
-    return id
-      ? [{ kind: "ref", name: escaped(name), description: `${id.slice(0, 7)} ${summaryOf(repository, id)}`, id }]
-      : [];
-  });
+    if (id)
+      matches.push({
+        kind: "ref",
+        name: escaped(name),
+        description: `${id.slice(0, 7)} ${summaryOf(repository, id)}`,
+        id,
+      });
+    if (job.isDue) await job.pause();
+  }
   const ids: ObjectId[] = [];
   const prefixes = !/^[0-9a-f]*$/.test(lowered)
     ? []

@@ -29,6 +29,9 @@ export class EntryTable implements IndexEntries {
   private readonly offsets: Uint32Array;
   private readonly pathStarts: Uint32Array;
   private readonly pathEnds: Uint32Array;
+  /** The first four bytes of each id, which are far quicker to search than the file. */
+  private readonly idStarts: Int32Array;
+  private readonly view: DataView;
   /** Holds the paths: the file itself, or for version 4 a buffer in which they are written out. */
   private paths: Buffer;
   private readonly reader: Reader;
@@ -37,15 +40,23 @@ export class EntryTable implements IndexEntries {
     private readonly bytes: Buffer,
     private readonly hash: HashAlgorithm,
     private readonly version: number,
-    declaredCount: number,
+    private readonly declaredCount: number,
   ) {
     const room = Math.min(declaredCount, Math.floor(bytes.length / (ID_OFFSET + hash.size)));
     this.offsets = new Uint32Array(room + 1).fill(HEADER_SIZE, 0, 1);
     this.pathStarts = new Uint32Array(room);
     this.pathEnds = new Uint32Array(room);
+    this.idStarts = new Int32Array(room);
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.paths = version === 4 ? Buffer.allocUnsafe(bytes.length) : bytes;
     this.reader = new Reader(bufferSource(bytes), hash);
-    while (this.count < declaredCount && !this.problem) this.skimEntry(declaredCount);
+  }
+
+  /** Finds up to `most` more entries, and says whether that was all of them. */
+  skim(most: number): boolean {
+    const end = Math.min(this.declaredCount, this.count + most);
+    while (this.count < end && !this.problem) this.skimEntry();
+    return this.count === this.declaredCount || this.problem !== undefined;
   }
 
   offsetAt = (position: number): number => this.offsets[position] ?? this.bytes.length;
@@ -62,13 +73,13 @@ export class EntryTable implements IndexEntries {
     return readIndexEntry(this.reader.seek(this.offsetAt(position)), this.version, this.pathAt(position - 1));
   }
 
-  /** Every position that names this object. Searching the raw bytes is far quicker than decoding entries. */
+  /** Every position that names this object. */
   *positionsOfId(id: ObjectId): Generator<number> {
-    const needle = Buffer.from(id, "hex");
-    let position = 0;
-    for (let at = this.bytes.indexOf(needle); at >= 0; at = this.bytes.indexOf(needle, at + 1)) {
-      while (position < this.count && this.offsetAt(position) + ID_OFFSET < at) position++;
-      if (position < this.count && this.offsetAt(position) + ID_OFFSET === at) yield position;
+    const { bytes, idStarts, count, hash } = this;
+    const wanted = Number.parseInt(id.slice(0, 8), 16) | 0;
+    for (let at = idStarts.indexOf(wanted); at >= 0 && at < count; at = idStarts.indexOf(wanted, at + 1)) {
+      const idAt = this.offsetAt(at) + ID_OFFSET;
+      if (bytes.toString("hex", idAt, idAt + hash.size) === id) yield at;
     }
   }
 
@@ -76,14 +87,15 @@ export class EntryTable implements IndexEntries {
     return this.positionsOfId(id).next().value;
   }
 
-  private skimEntry(declaredCount: number): void {
-    const { bytes, count } = this;
+  private skimEntry(): void {
+    const { bytes, count, declaredCount } = this;
     const start = this.offsetAt(count);
     const flagsAt = start + ID_OFFSET + this.hash.size;
     const flags = ((bytes[flagsAt] ?? 0) << 8) | (bytes[flagsAt + 1] ?? 0);
     const nameAt = flagsAt + (flags & FLAGS.extended ? 4 : 2);
     const end = this.version === 4 ? this.skimCompressedPath(nameAt) : this.skimPaddedPath(start, nameAt, flags);
     if (end > nameAt && end <= bytes.length) {
+      this.idStarts[count] = this.view.getInt32(start + ID_OFFSET);
       this.offsets[++this.count] = end;
     } else {
       const entry = `entry ${grouped(count + 1)} of ${grouped(declaredCount)}`;

@@ -18,10 +18,10 @@ function readHeader(reader: Reader): { version: number; count: number } {
   return { version, count: reader.u32("Number of entries") };
 }
 
-/** One index file. Making one reads the header and finds the entries; the rest is decoded when asked for. */
+/** One index file. Making one reads the header; the rest is decoded when asked for. */
 export class IndexFile {
   readonly version: number;
-  readonly entries: EntryTable;
+  private readonly table: EntryTable;
   private readonly headerProblems: Problem[];
   private tail: { extensions: Extensions; problems: Problem[] } | undefined;
   private checked: Problem[] | undefined;
@@ -33,8 +33,18 @@ export class IndexFile {
     const reader = new Reader(bufferSource(bytes), hash);
     const header = reader.recover(() => readHeader(reader));
     this.version = header?.version ?? 0;
-    this.entries = new EntryTable(bytes, hash, this.version, header?.count ?? 0);
+    this.table = new EntryTable(bytes, hash, this.version, header?.count ?? 0);
     this.headerProblems = reader.problems;
+  }
+
+  get entries(): EntryTable {
+    this.table.skim(Infinity);
+    return this.table;
+  }
+
+  /** Finds some more entries, so that the first use of `entries` has less to do. Says whether all are found. */
+  skim(most: number): boolean {
+    return this.table.skim(most);
   }
 
   get extensions(): Extensions {

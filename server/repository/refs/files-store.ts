@@ -1,31 +1,29 @@
 import { readlinkSync } from "node:fs";
-import { dirname, join, sep } from "node:path";
-import type { HashAlgorithm } from "../../formats/hash.ts";
+import { join } from "node:path";
+import type { HashAlgorithm, ObjectId } from "../../formats/hash.ts";
 import { parseLooseRef } from "../../formats/refs/loose.ts";
 import { isValidRefName } from "../../formats/refs/name.ts";
-import { parsePackedRefs } from "../../formats/refs/packed.ts";
 import { parseReflog, type ReflogEntry } from "../../formats/refs/reflog.ts";
 import { compareNames } from "../../formats/text.ts";
 import { DamageError, ifSound, orError } from "../errors.ts";
 import { listFolder, osPath, readText, statOf } from "../files.ts";
-import { Derived, stampOf } from "../freshness.ts";
+import { Derived } from "../freshness.ts";
 import type { Job } from "../job.ts";
+import { LooseFolders } from "./loose-folders.ts";
+import { PackedFile } from "./packed-file.ts";
 import { placeOfRef } from "./place.ts";
-import type { RefList, RefStore, StoredRef } from "./store.ts";
+import { finish, type Steps, sortedNames } from "./steps.ts";
+import {
+  type Candidates,
+  MOST_CANDIDATES,
+  type RefList,
+  type RefStore,
+  type StoredRef,
+  type TargetsOf,
+} from "./store.ts";
+import { type RefGroup, RefTargets } from "./targets.ts";
 
 const LONGEST_REF_FILE = 8192;
-
-interface PackedFile {
-  byName: Map<string, StoredRef>;
-  errors: Error[];
-}
-
-interface LooseFolder {
-  stamp: string;
-  refs: StoredRef[];
-  subfolders: string[];
-  errors: Error[];
-}
 
 /** The ref in the file at `path`, if there is such a file. */
 export function readLooseRef(name: string, path: string, hash: HashAlgorithm): StoredRef | undefined {
@@ -48,8 +46,12 @@ export function readLooseRef(name: string, path: string, hash: HashAlgorithm): S
 export class FilesRefStore implements RefStore {
   private readonly packedPath: string;
   private readonly packed: Derived<PackedFile>;
-  private folders = new Map<string, LooseFolder>();
-  private listed: { packed: PackedFile; folders: LooseFolder[]; list: RefList } | undefined;
+  private readonly folders: LooseFolders;
+  private readonly targets = new RefTargets(
+    () => this.unsearchableGroups(),
+    (name) => this.read(name),
+  );
+  private listed: { parts: object[]; list: RefList } | undefined;
 
   constructor(
     private readonly gitDir: string,
@@ -57,17 +59,18 @@ export class FilesRefStore implements RefStore {
     private readonly hash: HashAlgorithm,
   ) {
     this.packedPath = join(commonDir, "packed-refs");
-    this.packed = new Derived((uses) => this.readPacked(uses(this.packedPath)));
+    this.packed = new Derived((uses) => new PackedFile(uses(this.packedPath), hash));
+    this.folders = new LooseFolders(gitDir, commonDir);
   }
 
   read(name: string): StoredRef | undefined {
     // Loose first: `git pack-refs` writes the packed copy before it removes the loose one.
-    return readLooseRef(name, join(...this.placeOf(name)), this.hash) ?? this.packed.value.byName.get(name);
+    return readLooseRef(name, join(...this.placeOf(name)), this.hash) ?? this.packed.value.read(name);
   }
 
   records(name: string): StoredRef[] {
     const loose = readLooseRef(name, join(...this.placeOf(name)), this.hash);
-    return [loose, this.packed.value.byName.get(name)].filter((ref) => ref !== undefined);
+    return [loose, this.packed.value.read(name)].filter((ref) => ref !== undefined);
   }
 
   sourcesOf(name: string): string[] {
@@ -95,42 +98,49 @@ export class FilesRefStore implements RefStore {
   }
 
   noteChange(path: string): void {
-    this.folders.delete(dirname(path));
+    this.folders.noteChange(path);
   }
 
   async list(job: Job): Promise<RefList> {
-    const folders = new Map<string, LooseFolder>();
-    for (const root of new Set([this.commonDir, this.gitDir])) {
-      const pending = ["refs"];
-      for (let prefix = pending.pop(); prefix; prefix = pending.pop()) {
-        const path = `${root}${sep}${prefix.replaceAll("/", sep)}`;
-        const stamp = stampOf(path);
-        let folder = this.folders.get(path);
-        if (folder?.stamp !== stamp) folder = await this.readFolder(root, prefix, stamp, job);
-        folders.set(path, folder);
-        for (const subfolder of folder.subfolders) pending.push(subfolder);
-      }
-    }
-    this.folders = folders;
-    const packed = this.packed.value;
-    const parts = [...folders.values()];
+    const folders = await finish(this.folders.walk(), job, "Listing refs");
+    const parts = [await finish(this.packed.value.listing(), job, "Listing refs"), ...folders];
     const { listed } = this;
-    if (
-      listed?.packed === packed &&
-      listed.folders.length === parts.length &&
-      parts.every((part, at) => part === listed.folders[at])
-    ) {
+    if (listed?.parts.length === parts.length && parts.every((part, at) => part === listed.parts[at]))
       return listed.list;
-    }
-    const byName = new Map(packed.byName);
-    for (const part of parts) for (const ref of part.refs) byName.set(ref.name, ref);
+    const all: string[] = [];
+    for (const { names } of parts) for (const name of names) all.push(name);
     const list = {
-      refs: [...byName.values()].sort((a, b) => compareNames(a.name, b.name)),
-      errors: [packed, ...parts].flatMap((part) => part.errors),
-      sources: [this.packedPath, ...folders.keys()],
+      refs: (await finish(sortedNames(all), job, "Listing refs")).map((name) => ({ name })),
+      errors: parts.flatMap((part) => part.errors),
+      sources: [this.packedPath, ...folders.map(({ path }) => path)],
     };
-    this.listed = { packed, folders: parts, list };
+    this.listed = { parts, list };
     return list;
+  }
+
+  async candidatesFor(id: ObjectId, job: Job, targetsOf: TargetsOf): Promise<Candidates> {
+    const isWhole = this.targets.update(targetsOf);
+    // HEAD's branch is the one most likely to have moved since it was read.
+    const head = isWhole ? undefined : this.read("HEAD")?.value;
+    const branch = head?.kind === "symbolic" && isValidRefName(head.target) ? [head.target] : [];
+    const names = new Set<string>();
+    for (const found of [branch, this.targets.namesFor(id), this.packed.value.namesWith(id)]) {
+      for (const name of found) if (names.add(name).size > MOST_CANDIDATES) break;
+    }
+    const refs: StoredRef[] = [];
+    for (const name of names) {
+      const ref = this.read(name);
+      if (ref) refs.push(ref);
+      if (job.isDue) await job.pause();
+    }
+    return { refs, gap: !isWhole ? "unread" : names.size > MOST_CANDIDATES ? "many" : undefined };
+  }
+
+  /** The refs that a search of `packed-refs` for an id would miss. */
+  private *unsearchableGroups(): Steps<RefGroup[]> {
+    const folders = yield* this.folders.walk();
+    const packed = this.packed.value;
+    return packed.isFullyPeeled ? folders : [...folders, { path: packed.path, names: (yield* packed.listing()).names }];
   }
 
   private reflogPath(name: string): string {
@@ -140,47 +150,5 @@ export class FilesRefStore implements RefStore {
 
   private placeOf(name: string): [folder: string, name: string] {
     return placeOfRef(this.gitDir, this.commonDir, name);
-  }
-
-  private async readFolder(root: string, prefix: string, stamp: string, job: Job): Promise<LooseFolder> {
-    const entries = orError(() => listFolder(join(root, prefix)));
-    const folder: LooseFolder = { stamp, refs: [], subfolders: [], errors: [] };
-    if (entries instanceof Error) return { ...folder, errors: [entries] };
-    for (const [done, entry] of entries.entries()) {
-      if (entry.name.startsWith(".") || entry.name.endsWith(".lock")) continue;
-      const name = `${prefix}/${entry.name}`;
-      const path = join(root, name);
-      if (entry.isFolder) folder.subfolders.push(name);
-      else if (!isValidRefName(name))
-        folder.errors.push(new DamageError(path, "has a name that no ref may have, so git ignores it"));
-      else if (this.placeOf(name)[0] === root) {
-        const ref = readLooseRef(name, path, this.hash);
-        if (ref) folder.refs.push(ref);
-      }
-      if (job.isDue) await job.pause("Reading loose refs", done, entries.length);
-    }
-    return folder;
-  }
-
-  private readPacked(path: string): PackedFile {
-    const text = orError(() => readText(path) ?? "");
-    if (text instanceof Error) return { byName: new Map(), errors: [text] };
-    const { refs, traits, malformedLines } = parsePackedRefs(text, this.hash);
-    const errors = malformedLines
-      .slice(0, 20)
-      .map((line) => new DamageError(path, `line ${line + 1} is not "id name" or "^id"`));
-    const byName = new Map<string, StoredRef>();
-    const fullyPeeled = traits.includes("fully-peeled");
-    const tagsPeeled = traits.includes("peeled");
-    for (const { name, id, peeled, line } of refs) {
-      if (!isValidRefName(name)) {
-        errors.push(new DamageError(path, `line ${line + 1} has a name that no ref may have, so git ignores it`));
-        continue;
-      }
-      // Where the header promises peeled values, a ref without one is known not to name a tag.
-      const known = peeled ?? (fullyPeeled || (tagsPeeled && name.startsWith("refs/tags/")) ? id : undefined);
-      byName.set(name, { name, value: { kind: "direct", id, peeled: known }, storage: { kind: "packed", path, line } });
-    }
-    return { byName, errors };
   }
 }

@@ -1,10 +1,11 @@
 import type { ObjectId } from "../../formats/hash.ts";
 import { expansionsOf, isRootRefName, isValidRefName } from "../../formats/refs/name.ts";
 import type { ReflogEntry } from "../../formats/refs/reflog.ts";
+import { compareNames } from "../../formats/text.ts";
 import { ifSound } from "../errors.ts";
 import type { Job } from "../job.ts";
 import type { ObjectStore } from "../objects/store.ts";
-import type { RefList, RefStore, StoredRef } from "./store.ts";
+import type { Candidates, RefStore, StoredRef } from "./store.ts";
 
 /** Git reads this many refs of a symbolic chain, and then gives up. */
 const LONGEST_CHAIN = 5;
@@ -21,8 +22,6 @@ export interface ResolvedRef {
 
 /** What refs mean, whichever store holds them. */
 export class Refs {
-  private readonly byId = new WeakMap<RefList, Map<ObjectId, string[]>>();
-
   constructor(
     readonly store: RefStore,
     private readonly objects: ObjectStore,
@@ -73,28 +72,15 @@ export class Refs {
   }
 
   /** The refs under `refs/` that name an object, directly or through a tag. */
-  async pointingAt(id: ObjectId, job: Job): Promise<string[]> {
-    if (this.store.candidatesFor) {
-      const found: string[] = [];
-      for (const stored of await this.store.candidatesFor(id, job)) {
-        if (this.targetsOf(stored).includes(id)) found.push(stored.name);
-        if (job.isDue) await job.pause();
-      }
-      return found;
+  async pointingAt(id: ObjectId, job: Job): Promise<{ names: string[]; gap: Candidates["gap"] }> {
+    const { refs, gap } = await this.store.candidatesFor(id, job, (ref) => this.targetsOf(ref));
+    const names: string[] = [];
+    for (const stored of refs) {
+      const { name, value } = stored;
+      if ((value.kind === "direct" && value.id === id) || this.targetsOf(stored).includes(id)) names.push(name);
+      if (job.isDue) await job.pause();
     }
-    const list = await this.store.list(job);
-    let names = this.byId.get(list);
-    if (!names) {
-      names = new Map();
-      for (const stored of list.refs) {
-        for (const target of this.targetsOf(stored)) {
-          if (!names.get(target)?.push(stored.name)) names.set(target, [stored.name]);
-        }
-        if (job.isDue) await job.pause();
-      }
-      this.byId.set(list, names);
-    }
-    return names.get(id) ?? [];
+    return { names: names.sort(compareNames), gap };
   }
 
   private targetsOf(stored: StoredRef): ObjectId[] {

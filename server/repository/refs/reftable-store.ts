@@ -4,6 +4,7 @@ import type { HashAlgorithm, ObjectId } from "../../formats/hash.ts";
 import { isValidRefName } from "../../formats/refs/name.ts";
 import type { ReflogEntry } from "../../formats/refs/reflog.ts";
 import { isExistenceMarker } from "../../formats/reftable/record.ts";
+import { firstWhere } from "../../formats/source.ts";
 import { compareNames } from "../../formats/text.ts";
 import { DamageError, FileGoneError } from "../errors.ts";
 import { nextTurn } from "../freshness.ts";
@@ -11,7 +12,7 @@ import type { Job } from "../job.ts";
 import { readLooseRef } from "./files-store.ts";
 import { placeOfRef } from "./place.ts";
 import { listPathIn, MOST_TRIES, type Stack, stackIn } from "./stack.ts";
-import type { RefList, RefRecord, RefStore, StoredRef } from "./store.ts";
+import type { Candidates, RefList, RefRecord, RefStore, StoredRef } from "./store.ts";
 
 /** These hold more than one id, which no table can, so they stay files. */
 const KEPT_AS_FILES = new Set(["FETCH_HEAD", "MERGE_HEAD"]);
@@ -21,7 +22,7 @@ export class ReftableRefStore implements RefStore {
   private readonly stacks = new LRUCache<string, () => Stack>({ max: 64 });
   /** The git folders whose stacks hold this worktree's refs. */
   private readonly roots: string[];
-  private listed: { stacks: Stack[]; list: RefList } | undefined;
+  private listed: { stacks: Stack[]; refs: StoredRef[]; list: RefList } | undefined;
 
   constructor(
     private readonly gitDir: string,
@@ -32,7 +33,10 @@ export class ReftableRefStore implements RefStore {
   }
 
   read(name: string): StoredRef | undefined {
-    return unlessDeleted(this.records(name)[0]);
+    // A page of the list asks for 2,000 names, and the list has them decoded.
+    const refs = this.currentListing()?.refs;
+    const listed = refs?.[firstWhere(refs.length, (at) => compareNames(refs[at]?.name ?? "", name) >= 0)];
+    return listed?.name === name ? listed : unlessDeleted(this.records(name)[0]);
   }
 
   records(name: string): RefRecord[] {
@@ -90,7 +94,8 @@ export class ReftableRefStore implements RefStore {
     return retriedAsync(async () => {
       const parts = this.roots.map((root) => ({ root, stack: this.stack(root) }));
       const stacks = parts.map(({ stack }) => stack);
-      if (this.listed?.stacks.every((stack, at) => stack === stacks[at])) return this.listed.list;
+      const listed = this.currentListing();
+      if (listed) return listed.list;
       const refs: StoredRef[] = [];
       const errors = stacks.flatMap((stack) => stack.errors);
       for (const { root, stack } of parts) {
@@ -103,16 +108,19 @@ export class ReftableRefStore implements RefStore {
         }
       }
       if (parts.length > 1) refs.sort((a, b) => compareNames(a.name, b.name));
-      this.listed = { stacks, list: { refs, errors, sources: this.roots.map(listPathIn) } };
+      this.listed = { stacks, refs, list: { refs, errors, sources: this.roots.map(listPathIn) } };
       return this.listed.list;
     });
   }
 
-  candidatesFor(id: ObjectId, job: Job): Promise<StoredRef[]> {
+  candidatesFor(id: ObjectId, job: Job): Promise<Candidates> {
     return retriedAsync(async () => {
       const found = new Map<string, StoredRef | undefined>();
+      let gap: Candidates["gap"];
       for (const root of this.roots) {
-        for (const record of await this.stack(root).candidatesFor(id, job)) {
+        const candidates = await this.stack(root).candidatesFor(id, job);
+        if (candidates.hasMore) gap = "many";
+        for (const record of candidates.found) {
           const { name } = record;
           if (!name.startsWith("refs/") || !isValidRefName(name) || !this.belongsIn(root, name)) continue;
           found.set(name, unlessDeleted(record));
@@ -121,8 +129,13 @@ export class ReftableRefStore implements RefStore {
           if (job.isDue) await job.pause();
         }
       }
-      return [...found.values()].filter((ref) => ref !== undefined).sort((a, b) => compareNames(a.name, b.name));
+      return { refs: [...found.values()].filter((ref) => ref !== undefined), gap };
     });
+  }
+
+  private currentListing() {
+    const { listed } = this;
+    return listed && this.roots.every((root, at) => this.stack(root) === listed.stacks[at]) ? listed : undefined;
   }
 
   private stack(folder: string): Stack {

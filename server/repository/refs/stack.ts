@@ -9,7 +9,7 @@ import { FileSource } from "../file-source.ts";
 import { readText } from "../files.ts";
 import { Derived, oncePerTurn } from "../freshness.ts";
 import type { Job } from "../job.ts";
-import type { RefRecord } from "./store.ts";
+import { MOST_CANDIDATES, type RefRecord } from "./store.ts";
 
 /** How often to start again when compaction removes a table that is being read. */
 export const MOST_TRIES = 8;
@@ -62,8 +62,9 @@ export class Stack {
   }
 
   /** The records that count and hold an id, as value or as peeled value; and the symbolic refs that are cheap to find. */
-  async candidatesFor(id: ObjectId, job: Job): Promise<RefRecord[]> {
+  async candidatesFor(id: ObjectId, job: Job): Promise<{ found: RefRecord[]; hasMore: boolean }> {
     const found: RefRecord[] = [];
+    let hasMore = false;
     for (const [age, file] of this.files.entries()) {
       const refBytes = file.table.footer?.objAt ?? 0;
       file.symbolic ??=
@@ -71,13 +72,14 @@ export class Stack {
       const holdsId = ({ value }: TableRef) => value.kind === "direct" && (value.id === id || value.peeled === id);
       const direct = file.byId.get(id) ?? (await matching(file, job, (table) => table.refsNear(id), holdsId));
       file.byId.set(id, direct);
+      hasMore ||= Math.max(direct.length, file.symbolic.length) > MOST_CANDIDATES;
       const newer = this.files.slice(0, age);
       for (const record of [...direct, ...file.symbolic]) {
         if (this.records(record.name, [], newer).length === 0) found.push(located(file, record));
         if (job.isDue) await job.pause();
       }
     }
-    return found;
+    return { found, hasMore };
   }
 }
 
@@ -108,7 +110,7 @@ async function matching(
 ): Promise<TableRef[]> {
   const records: TableRef[] = [];
   for (const record of guarded(file, [], read)) {
-    if (isWanted(record)) records.push(record);
+    if (isWanted(record) && records.push(record) > MOST_CANDIDATES) break;
     if (job.isDue) await job.pause();
   }
   return records;

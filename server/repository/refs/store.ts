@@ -21,13 +21,25 @@ export interface RefRecord extends Omit<StoredRef, "value"> {
 }
 
 export interface RefList {
-  /** Everything under `refs/`, sorted by name. */
-  refs: StoredRef[];
+  /** Everything under `refs/`, sorted by name. `read` gives the value of each. */
+  refs: { name: string }[];
   /** Damage that is not any one ref's. */
   errors: Error[];
   /** The files and folders that the list was read from. */
   sources: string[];
 }
+
+/** A search for the refs that lead to one id ends after this many. */
+export const MOST_CANDIDATES = 250;
+
+export interface Candidates {
+  refs: StoredRef[];
+  /** Why others may be missing: there are too many to count, or not all refs have been read yet. */
+  gap?: "many" | "unread";
+}
+
+/** The id that a ref names, and the object behind it if that is a tag. */
+export type TargetsOf = (ref: StoredRef) => ObjectId[];
 
 /** Where refs are kept. Names given to it are valid ones. */
 export interface RefStore {
@@ -38,8 +50,8 @@ export interface RefStore {
   sourcesOf(name: string): string[];
   /** The same object comes back for as long as nothing has changed. */
   list(job: Job): Promise<RefList>;
-  /** Spares `list` for one id: the refs under `refs/` that may lead to it, sorted by name. */
-  candidatesFor?(id: ObjectId, job: Job): Promise<StoredRef[]>;
+  /** The refs under `refs/` that may lead to an id. */
+  candidatesFor(id: ObjectId, job: Job, targetsOf: TargetsOf): Promise<Candidates>;
   /** Damage that may hide a newer record of a name, or part of its reflog. */
   damage?(name: string): Error[];
   /** Oldest first. */

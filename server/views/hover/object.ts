@@ -9,6 +9,7 @@ import { Tree } from "../../formats/object/tree.ts";
 import { quotePath } from "../../formats/quoting.ts";
 import { fromBytes, grouped, toBytes } from "../../formats/text.ts";
 import { ifSound, orError } from "../../repository/errors.ts";
+import { readIndexAhead } from "../../repository/index.ts";
 import type { Job } from "../../repository/job.ts";
 import { type Location, startOf } from "../../repository/objects/stored.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -36,6 +37,8 @@ const MOST_TREES_COMPARED = 500;
 export async function objectCard(repository: Repository, id: ObjectId, job: Job): Promise<Card> {
   if (!isFullId(id, repository.hash)) return candidatesCard(repository, id);
   const names = await refNames(repository, id, job);
+  if (ifSound(() => repository.objects.header(id))?.type === "blob")
+    await readIndexAhead(repository.indexPath, repository.hash, job);
   const card = orError(() =>
     repository.objects.use(id, (location) => [
       ...describe(repository, id, location, names),
@@ -61,9 +64,14 @@ function candidatesCard(repository: Repository, prefix: string): Card {
 }
 
 async function refNames({ refs }: Repository, id: ObjectId, job: Job): Promise<Piece[] | undefined> {
-  const names = [...(refs.resolve("HEAD").id === id ? ["HEAD"] : []), ...(await refs.pointingAt(id, job))];
-  const more = names.length > SHOWN.refs ? ` and ${grouped(names.length - SHOWN.refs)} more` : "";
-  return names.length > 0 ? ["Refs: ", ...joined(names.slice(0, SHOWN.refs).map(refSpan), ", "), more] : undefined;
+  const { names: found, gap } = await refs.pointingAt(id, job);
+  const names = [...(refs.resolve("HEAD").id === id ? ["HEAD"] : []), ...found];
+  const rest = names.length - SHOWN.refs;
+  const more = rest > 0 ? ` and ${gap ? "at least " : ""}${grouped(rest)} more` : "";
+  const doubt =
+    gap === "unread" ? " (not complete: the refs are still being read)" : gap && !more ? " (not complete)" : "";
+  if (names.length === 0) return gap && [`Refs: none found${doubt}`];
+  return ["Refs: ", ...joined(names.slice(0, SHOWN.refs).map(refSpan), ", "), more + doubt];
 }
 
 function describe(repository: Repository, id: ObjectId, location: Location, refs: Piece[] | undefined): Card {
