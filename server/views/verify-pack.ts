@@ -16,7 +16,7 @@ export async function packReport(file: BinaryFile, job: Job): Promise<Report> {
       faultCount === 0
         ? comment({ text: "Sound", kind: "value" }, `: no damage found in ${counted(count, "object")}.`)
         : comment({ text: "Damaged", kind: "problem" }, `: ${counted(faultCount, "problem")} found.`),
-    command: format === "bundle" ? "git bundle verify" : idx ? "git verify-pack" : "git index-pack --stdin <",
+    command: format === "bundle" ? "git bundle verify" : idx ? "git verify-pack" : "git unpack-objects -n <",
     lines: [
       ...(faultCount > 0 ? section("Problems") : []),
       ...faults.map((fault) => errorLine(repository, fault)),

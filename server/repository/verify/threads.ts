@@ -52,7 +52,8 @@ export class Threads {
   async watch<T>(work: Promise<T>, measure: () => Progress): Promise<T> {
     this.progress = undefined;
     const ended = Promise.allSettled([work]);
-    while (!(await Promise.race([ended, sleep(LOOK_EVERY_MS)]))) await this.job.pause(...(this.progress ?? measure()));
+    while (!(await Promise.race([ended, sleep(LOOK_EVERY_MS, undefined, { ref: false })])))
+      await this.job.pause(...(this.progress ?? measure()));
     return work;
   }
 
