@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
 import type { ObjectId } from "../../formats/hash.ts";
 import { checkFitsInMemory, LIMITS } from "../../formats/limits.ts";
-import { encodeObjectHeader, type GitObject, hashObject } from "../../formats/object/object.ts";
+import { encodeObjectHeader, type GitObject } from "../../formats/object/object.ts";
 import { applyDelta } from "../../formats/pack/delta.ts";
 import { entryAt, isDelta, type PackEntry } from "../../formats/pack/entry.ts";
 import { Idx, readIdx } from "../../formats/pack/idx.ts";
@@ -97,7 +97,8 @@ class EntryChecker {
       const object = isDelta(entry)
         ? base && { type: base.type, content: applyDelta(base.content, data, this.buffers.take) }
         : { type: entry.kind, content: data };
-      if (object) this.checkId(position, hashObject(hash, object), object.content.length);
+      if (isDelta(entry)) this.buffers.give(data);
+      if (object) this.checkId(position, this.buffers.idOf(hash, object), object.content.length);
       return object;
     } catch (error) {
       if (error instanceof FileGoneError) throw error;
