@@ -1,4 +1,6 @@
+import { LRUCache } from "lru-cache";
 import type { DocumentLink, ServerCapabilities } from "vscode-languageserver/node";
+import { digest, SHA1 } from "../formats/hash.ts";
 import { NotFoundError } from "../repository/errors.ts";
 import type { Job } from "../repository/job.ts";
 import { destinationOf } from "../views/destination.ts";
@@ -44,22 +46,27 @@ async function linksIn(document: Document, data: string, cache: LinkCache, job: 
 /** A link gets its target when it is followed: only then is the view made, and its name and line known. */
 export function register(session: Session): ServerCapabilities {
   const cache = new LinkCache();
+  // Each of 100,000 links names its document, and a digest is far shorter than a URI.
+  const uris = new LRUCache<string, string>({ max: 10_000 });
   session.buffers.onDidClose(({ document }) => cache.forget(document.uri));
   session.connection.onDocumentLinks(({ textDocument: { uri } }, token) =>
     runQuietly(session, token, async (job) => {
       const document = await documentAt(session, uri, job);
-      return document ? linksIn(document, uri, cache, job) : [];
+      const key = digest(SHA1, Buffer.from(uri)).slice(0, 10);
+      uris.set(key, uri);
+      return document ? linksIn(document, key, cache, job) : [];
     }),
   );
   session.connection.onDocumentLinkResolve((link, token) =>
     runJob(session, token, async (job) => {
-      if (typeof link.data !== "string") throw invalidParams("This link did not come from this server");
-      const document = await documentAt(session, link.data, job);
+      const uri = typeof link.data === "string" && uris.get(link.data);
+      if (!uri) throw invalidParams("This link did not come from this server");
+      const document = await documentAt(session, uri, job);
       const target = document && spanAt(document, link.range.start)?.span.target;
       const destination = target && destinationOf(document.repository, target);
       if (!destination) throw new NotFoundError("What this link pointed at is gone");
-      const { uri, range } = await locationOf(session, destination, job);
-      return { ...link, target: range.start.line > 0 ? `${uri}#L${range.start.line + 1}` : uri };
+      const { uri: found, range } = await locationOf(session, destination, job);
+      return { ...link, target: range.start.line > 0 ? `${found}#L${range.start.line + 1}` : found };
     }),
   );
   return { documentLinkProvider: { resolveProvider: true } };

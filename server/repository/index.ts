@@ -1,17 +1,17 @@
-import { readFile as readInBackground } from "node:fs";
+import { closeSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { promisify } from "node:util";
 import { LRUCache } from "lru-cache";
 import type { HashAlgorithm } from "../formats/hash.ts";
 import type { IndexEntry } from "../formats/index/entry.ts";
 import type { IndexEntries } from "../formats/index/entry-table.ts";
 import { IndexFile } from "../formats/index/index-file.ts";
 import { MergedEntries } from "../formats/index/split-index.ts";
-import { LIMITS } from "../formats/limits.ts";
+import { checkFitsInMemory } from "../formats/limits.ts";
 import { firstWhere } from "../formats/source.ts";
-import { DamageError, inFile, orError } from "./errors.ts";
-import { osPath, readFile, statOf } from "./files.ts";
-import { Derived, stampOf } from "./freshness.ts";
+import { DamageError, FileGoneError, ifSound, inFile, orError } from "./errors.ts";
+import { FileSource } from "./file-source.ts";
+import { openFile, readFile, readInto, statOf } from "./files.ts";
+import { Derived } from "./freshness.ts";
 import type { Job } from "./job.ts";
 
 /** An index as git sees it: for a split one, with its shared index merged in. */
@@ -34,9 +34,9 @@ export class Index {
     const sharedPath = join(dirname(path), link.sharedFile);
     this.sharedPath = sharedPath;
     const merged = orError(() => {
-      const bytes = readFile(uses(sharedPath));
-      if (!bytes) throw new DamageError(sharedPath, "is missing, and this split index keeps most of its entries there");
-      const shared = new IndexFile(bytes, file.hash);
+      const shared = openIndexFile(uses(sharedPath), file.hash);
+      if (!shared)
+        throw new DamageError(sharedPath, "is missing, and this split index keeps most of its entries there");
       const [problem] = shared.problems;
       if (problem) throw new DamageError(sharedPath, problem.message, problem.offset);
       return inFile(path, () => new MergedEntries(file.entries, shared.entries, link));
@@ -65,56 +65,61 @@ export class Index {
   }
 }
 
-/** Reading a larger index in one go would hold the thread for too long. */
-const LARGEST_READ_AT_ONCE = 16 * 1024 * 1024;
+/** A larger index stays on disk, and only the places of its entries are kept. */
+const LARGEST_IN_MEMORY = 4 * 1024 * 1024;
 const SKIMMED_AT_ONCE = 10_000;
 
+function openIndexFile(path: string, hash: HashAlgorithm): IndexFile | undefined {
+  if ((statOf(path)?.size ?? 0) <= LARGEST_IN_MEMORY) {
+    const bytes = readFile(path);
+    return bytes && new IndexFile(bytes, hash);
+  }
+  const source = FileSource.open(path);
+  checkFitsInMemory(source.size, path);
+  const fill = (buffer: Buffer, offset: number) => {
+    const file = openFile(path);
+    try {
+      if (!file || !source.isCurrent) throw new FileGoneError(path);
+      return readInto(buffer, path, file.descriptor, offset);
+    } finally {
+      if (file) closeSync(file.descriptor);
+    }
+  };
+  return new IndexFile({ size: source.size, read: (offset, length) => source.read(offset, length), fill }, hash);
+}
+
+/** The file comes before its `Index`, so that its entries can be found a few at a time. */
 interface Slot {
+  file: Derived<IndexFile | undefined>;
   index: Derived<Index | undefined>;
-  /** The version of the file that was read last. */
-  read?: { stamp: string; file: IndexFile | undefined };
-  /** Shared by the requests that come while the file is being read ahead. */
-  reading?: Promise<void>;
 }
 
 const slots = new LRUCache<string, Slot>({ maxSize: 192 * 1024 * 1024 });
 
-function slotOf(path: string, hash: HashAlgorithm, size: number): Slot {
+function slotOf(path: string, hash: HashAlgorithm): Slot {
   const key = `${hash.name}:${path}`;
-  const slot: Slot = slots.get(key) ?? {
-    index: new Derived((uses) => {
-      const writtenAtMs = statOf(uses(path))?.mtimeMs ?? 0;
-      const stamp = stampOf(path);
-      if (slot.read?.stamp !== stamp) {
-        const bytes = readFile(path);
-        slot.read = { stamp, file: bytes && new IndexFile(bytes, hash) };
-      }
-      return slot.read.file && new Index(path, slot.read.file, writtenAtMs, uses);
-    }),
-  };
-  // The cache takes a new size only with a new entry.
-  slots.delete(key);
-  slots.set(key, slot, { size: Math.min(size + 1024, slots.maxSize) });
-  return slot;
+  const known = slots.get(key);
+  if (known) return known;
+  const file = new Derived((uses) => openIndexFile(uses(path), hash));
+  const index = new Derived((uses) => {
+    const writtenAtMs = statOf(uses(path))?.mtimeMs ?? 0;
+    const { value } = file;
+    return value && new Index(path, value, writtenAtMs, uses);
+  });
+  slots.set(key, { file, index }, { size: Math.min((statOf(path)?.size ?? 0) + 1024, slots.maxSize) });
+  return { file, index };
 }
 
 export function loadIndex(path: string, hash: HashAlgorithm): Index | undefined {
-  return slotOf(path, hash, statOf(path)?.size ?? 0).index.value;
+  return slotOf(path, hash).index.value;
 }
 
-/** Does the slow part of `loadIndex` for a large file, and shares the thread meanwhile. Faults are left to `loadIndex`. */
+/** Does the slow part of `loadIndex`, and shares the thread meanwhile. Faults are left to `loadIndex`. */
 export async function readIndexAhead(path: string, hash: HashAlgorithm, job: Job): Promise<void> {
-  const size = statOf(path)?.size ?? 0;
-  if (size <= LARGEST_READ_AT_ONCE || size > LIMITS.bytesInMemory) return;
-  const slot = slotOf(path, hash, size);
-  const read = async (stamp: string) => {
-    const bytes = await promisify(readInBackground)(osPath(path)).catch(() => undefined);
-    if (bytes) slot.read = { stamp, file: new IndexFile(bytes, hash) };
-  };
-  // The first reading is in vain if git was only just writing the file.
-  for (let tries = 0; tries < 2 && slot.read?.stamp !== stampOf(path); tries++) {
-    slot.reading ??= read(stampOf(path)).finally(() => (slot.reading = undefined));
-    await slot.reading;
+  if ((statOf(path)?.size ?? 0) <= LARGEST_IN_MEMORY) return;
+  // A file that git has only just written is not trusted to be the same at its next use, and so gets a second round.
+  for (let round = 0; round < 2; round++) {
+    const file = ifSound(() => slotOf(path, hash).file.value);
+    while (ifSound(() => file?.skim(SKIMMED_AT_ONCE)) === false) if (job.isDue) await job.pause();
   }
-  while (slot.read?.file?.skim(SKIMMED_AT_ONCE) === false) if (job.isDue) await job.pause();
 }

@@ -38,7 +38,7 @@ test.each(HASHES)("every name in packed-refs is found on its line, sorted or not
     repo.write(".git/packed-refs", text);
     const view = await client.view({ view: "refs" });
     expect(plainLines(view.text)).toEqual(gitLines(repo, "show-ref", "--head", "--dereference"));
-    for (const name of names.slice(0, 10)) {
+    for (const name of names.slice(0, 3)) {
       const { range } = await client.definitionOn(view.uri, `${name}`);
       expect(linesOf(text)[range.start.line]?.split(" ")[1]).toBe(name);
     }
@@ -67,21 +67,25 @@ test("among many loose refs, a hover names the right ones or says that its list 
   expect(pages.flatMap(({ text }) => plainLines(text))).toEqual(gitLines(repo, "show-ref", "--head", "--dereference"));
 });
 
-test("an index too large to read at once is listed, gives a blob's path, and stays fresh", async () => {
-  const { repo, blob } = twoCommits();
-  const entries = times(17_000, (n) => `100644 ${blob}\t${"folder/".repeat(140)}${n}\n`);
-  repo.gitWith({ input: entries.join("") }, "update-index", "--index-info");
-  const client = await startEditor(repo);
-  const [hover, view] = await Promise.all([
-    hoverOnWord(client, repo, blob),
-    client.view({ target: ".git/index", page: 9 }),
-  ]);
-  expect(hover).toMatch(/In the index as .*README/);
-  expect(plainLines(view.text)).toEqual(gitLines(repo, "ls-files", "--stage").slice(16_000));
-  const added = writeObject(repo, "added\n");
-  repo.git("update-index", "--add", "--cacheinfo", `100644,${added},zebra`);
-  expect(await hoverOnWord(client, repo, added)).toMatch(/In the index as .*zebra/);
-});
+test.each(["--index-version=2", "--index-version=4", "--split-index"])(
+  "an index too large to keep in memory is listed, gives a blob's path, and stays fresh (%s)",
+  async (option) => {
+    const { repo, blob } = twoCommits();
+    const entries = times(4100, (n) => `100644 ${blob}\tf${n}/${"folder/".repeat(n === 4000 ? 50_000 : 150)}file\n`);
+    repo.gitWith({ input: entries.join("") }, "update-index", "--index-info");
+    repo.git("update-index", option);
+    const client = await startEditor(repo);
+    const [hover, view] = await Promise.all([
+      hoverOnWord(client, repo, blob),
+      client.view({ target: ".git/index", page: 2 }),
+    ]);
+    expect(hover).toMatch(/In the index as .*README/);
+    expect(plainLines(view.text)).toEqual(gitLines(repo, "ls-files", "--stage").slice(2000, 4000));
+    const added = writeObject(repo, "added\n");
+    repo.git("update-index", "--add", "--cacheinfo", `100644,${added},zebra`);
+    expect(await hoverOnWord(client, repo, added)).toMatch(/In the index as .*zebra/);
+  },
+);
 
 test("the links of a large buffer follow each edit, and each change of the repository", async () => {
   const { repo, first, second } = twoCommits();

@@ -2,12 +2,19 @@ import type { HashAlgorithm, ObjectId } from "../hash.ts";
 import { checkFitsInMemory } from "../limits.ts";
 import type { Problem } from "../problem.ts";
 import { NUL, Reader } from "../reader.ts";
-import { bufferSource } from "../source.ts";
+import type { ByteSource } from "../source.ts";
 import { grouped } from "../text.ts";
 import { FLAGS, ID_OFFSET, type IndexEntry, NAME_LENGTH_BITS, readIndexEntry, stageOf } from "./entry.ts";
 
 const HEADER_SIZE = 12;
+const WINDOW_SIZE = 256 * 1024;
 const NO_PATH = Buffer.alloc(0);
+
+/** A file that can also fill a buffer of the caller's. Memory that is used again costs a tenth of the time of new. */
+export interface IndexSource extends ByteSource {
+  /** Says how many bytes there were. */
+  fill(buffer: Buffer, offset: number): number;
+}
 
 /** Entries in git's order: by path, then by stage. */
 export interface IndexEntries {
@@ -31,25 +38,28 @@ export class EntryTable implements IndexEntries {
   private readonly pathEnds: Uint32Array;
   /** The first four bytes of each id, which are far quicker to search than the file. */
   private readonly idStarts: Int32Array;
-  private readonly view: DataView;
-  /** Holds the paths: the file itself, or for version 4 a buffer in which they are written out. */
-  private paths: Buffer;
+  /** For version 4, the paths written out. Otherwise `pathStarts` and `pathEnds` are places in the file. */
+  private paths: Buffer | undefined;
+  /** The part of the file that is being skimmed. */
+  private buffer = Buffer.allocUnsafe(WINDOW_SIZE);
+  private window = this.buffer.subarray(0, 0);
+  private windowAt = 0;
+  private isLastWindow = false;
   private readonly reader: Reader;
 
   constructor(
-    private readonly bytes: Buffer,
+    private readonly source: IndexSource,
     private readonly hash: HashAlgorithm,
     private readonly version: number,
     private readonly declaredCount: number,
   ) {
-    const room = Math.min(declaredCount, Math.floor(bytes.length / (ID_OFFSET + hash.size)));
+    const room = Math.min(declaredCount, Math.floor(source.size / (ID_OFFSET + hash.size)));
     this.offsets = new Uint32Array(room + 1).fill(HEADER_SIZE, 0, 1);
     this.pathStarts = new Uint32Array(room);
     this.pathEnds = new Uint32Array(room);
     this.idStarts = new Int32Array(room);
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    this.paths = version === 4 ? Buffer.allocUnsafe(bytes.length) : bytes;
-    this.reader = new Reader(bufferSource(bytes), hash);
+    this.paths = version === 4 ? Buffer.allocUnsafe(source.size) : undefined;
+    this.reader = new Reader(source, hash);
   }
 
   /** Finds up to `most` more entries, and says whether that was all of them. */
@@ -59,27 +69,31 @@ export class EntryTable implements IndexEntries {
     return this.count === this.declaredCount || this.problem !== undefined;
   }
 
-  offsetAt = (position: number): number => this.offsets[position] ?? this.bytes.length;
+  offsetAt = (position: number): number => this.offsets[position] ?? this.source.size;
 
   pathAt(position: number): Buffer {
-    return position < 0 ? NO_PATH : this.paths.subarray(this.pathStarts[position], this.pathEnds[position]);
+    const start = this.pathStarts[position];
+    const end = this.pathEnds[position];
+    if (start === undefined || end === undefined) return NO_PATH;
+    return this.paths?.subarray(start, end) ?? this.source.read(start, end - start);
   }
 
   stageAt(position: number): number {
-    return stageOf(this.bytes.readUInt16BE(this.offsetAt(position) + ID_OFFSET + this.hash.size));
+    return stageOf(this.reader.seek(this.offsetAt(position) + ID_OFFSET + this.hash.size).u16("Flags"));
   }
 
   entryAt(position: number): IndexEntry {
-    return readIndexEntry(this.reader.seek(this.offsetAt(position)), this.version, this.pathAt(position - 1));
+    const previousPath = this.paths ? this.pathAt(position - 1) : NO_PATH;
+    return readIndexEntry(this.reader.seek(this.offsetAt(position)), this.version, previousPath);
   }
 
   /** Every position that names this object. */
   *positionsOfId(id: ObjectId): Generator<number> {
-    const { bytes, idStarts, count, hash } = this;
+    const { source, idStarts, count, hash } = this;
     const wanted = Number.parseInt(id.slice(0, 8), 16) | 0;
     for (let at = idStarts.indexOf(wanted); at >= 0 && at < count; at = idStarts.indexOf(wanted, at + 1)) {
       const idAt = this.offsetAt(at) + ID_OFFSET;
-      if (bytes.toString("hex", idAt, idAt + hash.size) === id) yield at;
+      if (source.read(idAt, hash.size).toString("hex") === id) yield at;
     }
   }
 
@@ -88,36 +102,50 @@ export class EntryTable implements IndexEntries {
   }
 
   private skimEntry(): void {
-    const { bytes, count, declaredCount } = this;
-    const start = this.offsetAt(count);
+    const { window: bytes, windowAt, count } = this;
+    const start = (this.offsets[count] ?? 0) - windowAt;
     const flagsAt = start + ID_OFFSET + this.hash.size;
     const flags = ((bytes[flagsAt] ?? 0) << 8) | (bytes[flagsAt + 1] ?? 0);
     const nameAt = flagsAt + (flags & FLAGS.extended ? 4 : 2);
-    const end = this.version === 4 ? this.skimCompressedPath(nameAt) : this.skimPaddedPath(start, nameAt, flags);
+    const end = this.paths ? this.skimCompressedPath(nameAt, this.paths) : this.skimPaddedPath(start, nameAt, flags);
     if (end > nameAt && end <= bytes.length) {
-      this.idStarts[count] = this.view.getInt32(start + ID_OFFSET);
-      this.offsets[++this.count] = end;
+      const at = start + ID_OFFSET;
+      this.idStarts[count] =
+        ((bytes[at] ?? 0) << 24) | ((bytes[at + 1] ?? 0) << 16) | ((bytes[at + 2] ?? 0) << 8) | (bytes[at + 3] ?? 0);
+      this.offsets[++this.count] = windowAt + end;
+    } else if (end >= 0 && !this.isLastWindow) {
+      this.moveWindow(windowAt + start);
     } else {
-      const entry = `entry ${grouped(count + 1)} of ${grouped(declaredCount)}`;
+      const entry = `entry ${grouped(count + 1)} of ${grouped(this.declaredCount)}`;
       const message =
-        end < 0 ? `has a malformed path in ${entry}` : `ends at byte ${grouped(bytes.length)}, inside ${entry}`;
-      this.problem = { offset: start, message };
+        end < 0 ? `has a malformed path in ${entry}` : `ends at byte ${grouped(this.source.size)}, inside ${entry}`;
+      this.problem = { offset: windowAt + start, message };
     }
   }
 
-  /** Both skims give the entry's end: past the file's if it is cut short, and -1 if it is malformed. */
+  private moveWindow(offset: number): void {
+    if (offset === this.windowAt) {
+      checkFitsInMemory(this.buffer.length * 2, "an entry of the index");
+      this.buffer = Buffer.allocUnsafe(this.buffer.length * 2);
+    }
+    this.window = this.buffer.subarray(0, this.source.fill(this.buffer, offset));
+    this.windowAt = offset;
+    this.isLastWindow = this.window.length < this.buffer.length;
+  }
+
+  /** Both skims give the entry's end in the window: past the window's if it is cut short, and -1 if it is malformed. */
   private skimPaddedPath(start: number, nameAt: number, flags: number): number {
     const stored = flags & NAME_LENGTH_BITS;
-    const nameEnd = stored === NAME_LENGTH_BITS ? this.bytes.indexOf(NUL, nameAt) : nameAt + stored;
+    const nameEnd = stored === NAME_LENGTH_BITS ? this.window.indexOf(NUL, nameAt) : nameAt + stored;
     if (nameEnd < 0) return Infinity;
-    if (this.bytes[nameEnd]) return -1;
-    this.pathStarts[this.count] = nameAt;
-    this.pathEnds[this.count] = nameEnd;
+    if (this.window[nameEnd]) return -1;
+    this.pathStarts[this.count] = this.windowAt + nameAt;
+    this.pathEnds[this.count] = this.windowAt + nameEnd;
     return start + ((nameEnd - start + 8) & ~7);
   }
 
-  private skimCompressedPath(nameAt: number): number {
-    const { bytes, count } = this;
+  private skimCompressedPath(nameAt: number, written: Buffer): number {
+    const { window: bytes, count } = this;
     let at = nameAt;
     let dropped = -1;
     let byte: number;
@@ -132,11 +160,9 @@ export class EntryTable implements IndexEntries {
     const nul = bytes.indexOf(NUL, at);
     if (nul < 0) return Infinity;
     const end = start + kept + nul - at;
-    if (end > this.paths.length) {
-      checkFitsInMemory(end, "the list of the index's paths");
-      this.paths = Buffer.concat([this.paths], end * 2);
-    }
-    const { paths } = this;
+    if (end > written.length) checkFitsInMemory(end, "the list of the index's paths");
+    const paths = end > written.length ? Buffer.concat([written], end * 2) : written;
+    this.paths = paths;
     paths.copyWithin(start, previousStart, previousStart + kept);
     for (let to = start + kept; at < nul; ) paths[to++] = bytes[at++] ?? 0;
     this.pathStarts[count] = start;

@@ -6,7 +6,7 @@ import { Recording } from "../recording.ts";
 import { bufferSource } from "../source.ts";
 import { grouped } from "../text.ts";
 import { readIndexEntry } from "./entry.ts";
-import { EntryTable } from "./entry-table.ts";
+import { EntryTable, type IndexSource } from "./entry-table.ts";
 import { type Extensions, readExtensions } from "./extensions.ts";
 
 export const INDEX_SIGNATURE = "DIRC";
@@ -20,6 +20,7 @@ function readHeader(reader: Reader): { version: number; count: number } {
 
 /** One index file. Making one reads the header; the rest is decoded when asked for. */
 export class IndexFile {
+  readonly source: IndexSource;
   readonly version: number;
   private readonly table: EntryTable;
   private readonly headerProblems: Problem[];
@@ -27,13 +28,17 @@ export class IndexFile {
   private checked: Problem[] | undefined;
 
   constructor(
-    readonly bytes: Buffer,
+    content: Buffer | IndexSource,
     readonly hash: HashAlgorithm,
   ) {
-    const reader = new Reader(bufferSource(bytes), hash);
+    const source: IndexSource = Buffer.isBuffer(content)
+      ? { ...bufferSource(content), fill: (buffer, offset) => content.subarray(offset).copy(buffer) }
+      : content;
+    this.source = source;
+    const reader = new Reader(source, hash);
     const header = reader.recover(() => readHeader(reader));
     this.version = header?.version ?? 0;
-    this.table = new EntryTable(bytes, hash, this.version, header?.count ?? 0);
+    this.table = new EntryTable(source, hash, this.version, header?.count ?? 0);
     this.headerProblems = reader.problems;
   }
 
@@ -54,7 +59,7 @@ export class IndexFile {
 
   /** Everything that is wrong, a wrong checksum included. The first use hashes the file. */
   get problems(): Problem[] {
-    const checksumOnly = new Recording(this.bytes.length - 1, this.bytes.length);
+    const checksumOnly = new Recording(this.source.size - 1, this.source.size);
     this.checked ??= this.headerProblems.length > 0 ? this.headerProblems : this.decode(checksumOnly).problems;
     return this.checked;
   }
@@ -78,7 +83,7 @@ export class IndexFile {
   }
 
   private decode(recording: Recording | undefined): { extensions: Extensions; problems: Problem[] } {
-    const reader = new Reader(bufferSource(this.bytes), this.hash, recording);
+    const reader = new Reader(this.source, this.hash, recording);
     let extensions: Extensions = { present: [] };
     reader.recover(() => this.read(reader, (found) => (extensions = found)));
     return { extensions, problems: reader.problems };
