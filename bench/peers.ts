@@ -67,9 +67,13 @@ export async function pages({ repo, pack, idx, count }: Subject, repositories: R
     Server.with(folder, [], (server) => timed(() => server.view({ target, page })));
   const first = await medianPair(RUNS, () => inNewServer(repo, pack), showIndex);
   printRatio("First page of the pack", "`git show-index`", first, 1);
-  const pageAt = (run: number) => 1 + Math.floor((run / RUNS) * (count / 2000));
-  const any = await medianPair(RUNS, (run) => inNewServer(repo, idx, pageAt(run)), showIndex);
+  const pageAt = (run: number) => 1 + Math.floor(((run * 0.618) % 1) * (count / 2000));
+  const any = await Server.with(repo, [], (server) =>
+    medianPair(3 * RUNS, (run) => timed(() => server.view({ target: idx, page: pageAt(run) })), showIndex),
+  );
   printRatio("Any page of the idx", "`git show-index`", any, 0.2);
+  const cold = await medianOf(RUNS, (run) => inNewServer(repo, idx, pageAt(run)));
+  printRow("The same, as a new server's first request", `${figure(cold)} ms`, "", figure(cold / any[1]), "");
   const staged = repositories.indexEntries(100_000);
   const lsFiles = () => timedProcess(staged, ["git", "ls-files", "--stage"]);
   const index = await medianPair(RUNS, () => inNewServer(staged, "./.git/index"), lsFiles);

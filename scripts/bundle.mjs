@@ -32,6 +32,10 @@ export async function bundle(entry, name, options) {
     format: "cjs",
     target: "node20.15",
     mainFields: ["module", "main"],
+    // Half the text to parse at each start. Names stay, for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     legalComments: "none",
     metafile: true,
     write: false,

@@ -31,27 +31,46 @@ export class SortedIds {
   }
 
   positionOf(id: ObjectId): number | undefined {
-    const position = this.firstFrom(id);
-    return position < this.count && this.idAt(position) === id ? position : undefined;
+    const [low, high] = this.rangeOf(id);
+    const position = low < high ? this.firstFrom(id) : high;
+    return position < high && this.idAt(position) === id ? position : undefined;
   }
 
   /** The position of the first id that is not less than a prefix of two or more digits. */
   firstFrom(prefix: string): number {
+    const [low, high] = this.rangeOf(prefix);
     const key = Buffer.from(prefix.length % 2 ? `${prefix}0` : prefix, "hex");
-    const byte = key[0] ?? 0;
-    const low = this.fanOut[byte - 1] ?? 0;
-    const high = this.fanOut[byte] ?? 0;
-    return low + firstWhere(high - low, (step) => Buffer.compare(this.bytesAt(low + step), key) >= 0);
+    const isReached = (position: number) => Buffer.compare(this.bytesAt(position), key) >= 0;
+    // Ids are spread evenly, so the second byte tells nearly where one is. That spares most reads of a binary search.
+    const guess = low + Math.floor(((high - low) * (key[1] ?? 0)) / 256);
+    const margin = 2 * Math.ceil(Math.sqrt(high - low));
+    const from = guess - margin > low && !isReached(guess - margin) ? guess - margin : low;
+    const to = guess + margin < high && isReached(guess + margin) ? guess + margin : high;
+    return from + firstWhere(to - from, (step) => isReached(from + step));
   }
 
   withPrefix(prefix: string, limit: number): ObjectId[] {
     const ids: ObjectId[] = [];
-    for (let position = this.firstFrom(prefix); position < this.count && ids.length < limit; position++) {
+    const [, high] = this.rangeOf(prefix);
+    for (let position = this.firstFrom(prefix); position < high && ids.length < limit; position++) {
       const id = this.idAt(position);
       if (!id.startsWith(prefix)) break;
       ids.push(id);
     }
     return ids;
+  }
+
+  /** As `idAt`, from a copy of the whole table. For many look-ups in no order. */
+  inMemory(): (position: number) => ObjectId {
+    const { at, rowSize, idSize } = this.layout;
+    const table = this.source.read(at, this.count * rowSize);
+    return (position) => table.toString("hex", position * rowSize, position * rowSize + idSize);
+  }
+
+  /** Where the ids with the same first byte start and end. */
+  private rangeOf(prefix: string): [number, number] {
+    const byte = Number.parseInt(prefix.slice(0, 2), 16);
+    return [byte > 0 ? (this.fanOut[byte - 1] ?? 0) : 0, this.fanOut[byte] ?? 0];
   }
 
   private bytesAt(position: number): Buffer {

@@ -1,3 +1,5 @@
+import { endianness } from "node:os";
+
 /** Bytes that can be read by position, so that a decoder need not know whether they are in memory or in a file. */
 export interface ByteSource {
   readonly size: number;
@@ -19,4 +21,13 @@ export function firstWhere(count: number, isReached: (position: number) => boole
     else low = middle + 1;
   }
   return low;
+}
+
+/** A table of big-endian 32-bit numbers. Swapping all their bytes at once is several times quicker than reading each. */
+export function readUint32Table(source: ByteSource, offset: number, count: number): Uint32Array {
+  const table = new Uint32Array(count);
+  const bytes = Buffer.from(table.buffer);
+  bytes.set(source.read(offset, count * 4));
+  if (endianness() === "LE") bytes.swap32();
+  return table;
 }

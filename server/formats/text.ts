@@ -24,7 +24,7 @@ export function fromBytes(bytes: Buffer): string {
 const RAW_BYTE = /([\udc80-\udcff])/u;
 
 export function hasRawBytes(text: string): boolean {
-  return RAW_BYTE.test(text);
+  return !text.isWellFormed() && RAW_BYTE.test(text);
 }
 
 /** The inverse of `fromBytes`. */

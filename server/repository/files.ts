@@ -62,8 +62,9 @@ export function openFile(path: string): { descriptor: number; stats: Stats } | u
   throw new DamageError(path, stats.isDirectory() ? "is a folder, not a file" : "is not a regular file");
 }
 
-export function readAt(path: string, descriptor: number, offset: number, length: number): Buffer {
-  const buffer = Buffer.allocUnsafe(length);
+/** Says how many bytes there were. */
+export function readInto(buffer: Buffer, path: string, descriptor: number, offset: number): number {
+  const { length } = buffer;
   let filled = 0;
   try {
     for (let count = -1; count !== 0 && filled < length; filled += count) {
@@ -72,6 +73,12 @@ export function readAt(path: string, descriptor: number, offset: number, length:
   } catch (error) {
     throw unreadable(path, error);
   }
+  return filled;
+}
+
+export function readAt(path: string, descriptor: number, offset: number, length: number): Buffer {
+  const buffer = Buffer.allocUnsafe(length);
+  const filled = readInto(buffer, path, descriptor, offset);
   return filled === length ? buffer : buffer.subarray(0, filled);
 }
 

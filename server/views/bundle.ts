@@ -6,7 +6,7 @@ import { openPackFile } from "../repository/objects/pack-file.ts";
 import { explainEntry } from "./bytes/inflated.ts";
 import type { FilePresenter } from "./file-presenter.ts";
 import { comment, errorLine, idSpan, line, problemLine, section } from "./lines.ts";
-import { packedIdSpan, packListing, thinPackLines } from "./pack.ts";
+import { idSpansIn, packListing, thinPackLines } from "./pack.ts";
 import { joinedBodies, pagedLines } from "./view.ts";
 import { counted } from "./words.ts";
 
@@ -25,7 +25,7 @@ export const presentBundle: FilePresenter = async (file, shellPath, job) => {
   const { order, errors, missingBases } = await openPackFile(file, job);
   const refLine = ({ id, name }: (typeof refs)[number]) => {
     const offset = order.pack.find(id)?.offset;
-    return line(offset === undefined ? idSpan(id) : packedIdSpan(repository, order, id, offset), " ", {
+    return line(offset === undefined ? idSpan(id) : idSpansIn(repository, order)(id, offset), " ", {
       text: name,
       kind: "ref",
     });

@@ -3,9 +3,10 @@ import { hex } from "../formats/values.ts";
 import { inFile, orError } from "../repository/errors.ts";
 import type { BinaryFile } from "../repository/git-file.ts";
 import { siblingOf } from "../repository/objects/pack.ts";
+import { type Address, addressOf } from "./address.ts";
 import { trailerProblems } from "./bytes/trailer.ts";
 import type { FilePresenter } from "./file-presenter.ts";
-import { byteTarget, comment, errorLine, fileSpan, idSpan, SPACE } from "./lines.ts";
+import { comment, errorLine, fileSpan, idSpan, SPACE, viewTarget } from "./lines.ts";
 import { between, type Line, pagedEntries, pagedLines, type Span } from "./view.ts";
 import { counted } from "./words.ts";
 
@@ -20,6 +21,7 @@ export const presentIdx: FilePresenter = (file, shellPath) => {
     decode: readIdx,
     listing() {
       if (idx instanceof Error) return { body: pagedLines([errorLine(repository, idx)]) };
+      const packBytes = addressOf("file", repository?.home, { subject: packPath, form: "bytes" });
       return {
         columns: [
           comment(
@@ -27,7 +29,7 @@ export const presentIdx: FilePresenter = (file, shellPath) => {
           ),
         ],
         body: pagedEntries(idx.count, (from, to) => [
-          ...between(from, to, (position) => entryLine(file, packPath, idx, position)),
+          ...between(from, to, (position) => entryLine(file, packBytes, idx, position)),
           ...(to === idx.count ? trailerProblems(file, readIdx) : []),
         ]),
       };
@@ -35,12 +37,12 @@ export const presentIdx: FilePresenter = (file, shellPath) => {
   };
 };
 
-function entryLine({ path, repository }: BinaryFile, packPath: string, idx: Idx, position: number): Line {
+function entryLine({ path, repository }: BinaryFile, packBytes: Address, idx: Idx, position: number): Line {
   const offset = orError(() => inFile(path, () => idx.offsetAt(position)));
   if (offset instanceof Error) return errorLine(repository, offset);
   const crc = idx.crcAt(position);
   const spans: Span[] = [
-    { text: String(offset), kind: "number", target: byteTarget(repository, packPath, offset) },
+    { text: String(offset), kind: "number", target: viewTarget(packBytes, offset) },
     SPACE,
     idSpan(idx.ids.idAt(position)),
   ];

@@ -9,7 +9,7 @@ import type { Repository } from "../repository/repository.ts";
 import { addressOf } from "./address.ts";
 import { entryFaultLine, explainEntry } from "./bytes/inflated.ts";
 import type { FilePresenter } from "./file-presenter.ts";
-import { byteTarget, comment, errorLine, fileSpan, idSpan, line, SPACE, viewTarget } from "./lines.ts";
+import { comment, errorLine, fileSpan, idSpan, line, SPACE, viewTarget } from "./lines.ts";
 import { type Body, between, ENTRIES_PER_PAGE, type Line, pagedEntries, type Span } from "./view.ts";
 import { counted, roughSize } from "./words.ts";
 
@@ -65,9 +65,10 @@ export function thinPackLines(missingBases: ObjectId[]): Line[] {
 
 /** An anchor is an entry's offset. */
 export function packListing(repository: Repository | undefined, order: PackOrder): Body {
+  const entryLine = entryLines(repository, order);
   const body = pagedEntries(order.count, async (from, to, job) => {
     const lines = between(from, to, (position) => {
-      const made = orError(() => entryLine(repository, order, position));
+      const made = orError(() => entryLine(position));
       return made instanceof Error ? entryFaultLine(repository, order.pack, made) : made;
     });
     return to === order.count ? [...lines, ...(await chainLengths(order, job))] : lines;
@@ -75,31 +76,35 @@ export function packListing(repository: Repository | undefined, order: PackOrder
   return { ...body, pageOf: (offset) => Math.floor(Math.max(0, order.positionAround(offset)) / ENTRIES_PER_PAGE) + 1 };
 }
 
-/** Git cannot find an object in a pack that has no idx or no repository, so there the id leads to the entry. */
-export function packedIdSpan(
+/** Git cannot find an object in a pack that has no idx or no repository, so there an id leads to its entry. */
+export function idSpansIn(
   repository: Repository | undefined,
   { pack }: PackOrder,
-  id: ObjectId,
-  offset: number,
-): Span {
-  if (repository && pack.idxSource && pack.path.startsWith(repository.commonDir)) return idSpan(id);
-  const address = addressOf("entry", repository?.home, { subject: pack.path, detail: String(offset) });
-  return { text: id, kind: "id", target: viewTarget(address) };
+): (id: ObjectId, offset: number) => Span {
+  if (repository && pack.idxSource && pack.path.startsWith(repository.commonDir)) return (id) => idSpan(id);
+  return (id, offset) => {
+    const address = addressOf("entry", repository?.home, { subject: pack.path, detail: String(offset) });
+    return { text: id, kind: "id", target: viewTarget(address) };
+  };
 }
 
-function entryLine(repository: Repository | undefined, order: PackOrder, position: number): Line {
-  const { entry, type, depth, basePosition } = order.summaryAt(position);
-  const { offset } = entry;
-  const idAt = (at: number) => packedIdSpan(repository, order, order.idAt(at), order.offsetAt(at));
-  const spans: Span[] = [
-    idAt(position),
-    SPACE,
-    { text: type.padEnd(6), kind: "keyword" },
-    { text: ` ${entry.size} ${order.offsetAt(position + 1) - offset} `, kind: "number" },
-    { text: String(offset), kind: "number", target: byteTarget(repository, order.pack.path, offset) },
-  ];
-  if (basePosition !== undefined) spans.push({ text: ` ${depth} `, kind: "number" }, idAt(basePosition));
-  return { spans, anchor: offset };
+function entryLines(repository: Repository | undefined, order: PackOrder): (position: number) => Line {
+  const spanOf = idSpansIn(repository, order);
+  const idAt = (position: number) => spanOf(order.idAt(position), order.offsetAt(position));
+  const bytes = addressOf("file", repository?.home, { subject: order.pack.path, form: "bytes" });
+  return (position) => {
+    const { entry, type, depth, basePosition } = order.summaryAt(position);
+    const { offset } = entry;
+    const spans: Span[] = [
+      idAt(position),
+      SPACE,
+      { text: type.padEnd(6), kind: "keyword" },
+      { text: ` ${entry.size} ${order.offsetAt(position + 1) - offset} `, kind: "number" },
+      { text: String(offset), kind: "number", target: viewTarget(bytes, offset) },
+    ];
+    if (basePosition !== undefined) spans.push({ text: ` ${depth} `, kind: "number" }, idAt(basePosition));
+    return { spans, anchor: offset };
+  };
 }
 
 /** The summary with which `git verify-pack -v` ends. It needs every entry's header. */

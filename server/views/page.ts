@@ -85,21 +85,41 @@ export function startOfLine(line: number): Range {
   return { start: { line, character: 0 }, end: { line, character: 0 } };
 }
 
+const withAnchor = (uri: string, anchor: number | undefined) => (anchor === undefined ? uri : `${uri}#at${anchor}`);
+
+function linksOf({ repository, address, fileName }: View, lines: Line[]): ViewResult["links"] {
+  const links: ViewResult["links"] = [];
+  // Many links differ only in their anchor.
+  const uris = new Map<Address, string>();
+  const uriOf = (to: Address) => {
+    const isThisView =
+      to.subject === address.subject &&
+      to.kind === address.kind &&
+      to.detail === address.detail &&
+      to.form === address.form;
+    const uri = uris.get(to) ?? viewUri({ address: to }, isThisView ? fileName : undefined);
+    uris.set(to, uri);
+    return uri;
+  };
+  for (let line = 0; line < lines.length; line++) {
+    let character = 0;
+    for (const { text, target } of lines[line]?.spans ?? []) {
+      const destination = target && destinationOf(repository, target);
+      if (destination) {
+        const place = placeOf(repository, destination);
+        const range = { start: { line, character }, end: { line, character: character + text.length } };
+        links.push({ range, target: withAnchor(uriOf(place.address), place.anchor) });
+      }
+      character += text.length;
+    }
+  }
+  return links;
+}
+
 export function resultOf(
   { view, address, lines, text, selected }: Page,
   uri = viewUri({ address }, view.fileName),
 ): ViewResult {
-  const links = lines.flatMap((line, number) =>
-    rangesOf(line, number).flatMap(({ span, range }) => {
-      const destination = span.target && destinationOf(view.repository, span.target);
-      if (!destination) return [];
-      const place = placeOf(view.repository, destination);
-      const isThisView = (["kind", "subject", "detail", "form"] as const).every(
-        (part) => place.address[part] === address[part],
-      );
-      return [{ range, target: viewUri(place, isThisView ? view.fileName : undefined) }];
-    }),
-  );
   return {
     uri,
     title: view.title,
@@ -111,6 +131,6 @@ export function resultOf(
     hasNext: address.page < view.body.pages,
     ...(selected !== undefined && { selection: startOfLine(selected) }),
     ...(view.source && { source: pathToFileURL(view.source).href }),
-    links,
+    links: linksOf(view, lines),
   };
 }

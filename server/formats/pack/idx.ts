@@ -2,7 +2,7 @@ import { readFanOut, SortedIds } from "../fan-out.ts";
 import type { HashAlgorithm } from "../hash.ts";
 import { FormatError } from "../problem.ts";
 import { Reader } from "../reader.ts";
-import type { ByteSource } from "../source.ts";
+import { type ByteSource, readUint32Table } from "../source.ts";
 import { grouped } from "../text.ts";
 import { asOffsetIn, hex } from "../values.ts";
 
@@ -117,7 +117,9 @@ export class Idx {
   }
 
   /** All offsets, by position, in one read. */
-  offsets(): Float64Array {
+  offsets(): Uint32Array | Float64Array {
+    if (this.version === 2 && this.layout.largeCount === 0)
+      return readUint32Table(this.source, this.layout.offsetsAt, this.count);
     const table = this.source.read(this.layout.offsetsAt, this.count * this.offsetRowSize);
     const offsets = new Float64Array(this.count);
     for (let position = 0; position < this.count; position++) {

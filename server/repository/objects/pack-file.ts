@@ -12,7 +12,7 @@ import { type ScannedPack, scanPack } from "./pack-scan.ts";
 const opened = new LRUCache<string, ScannedPack>({
   max: 8,
   maxSize: 256 * 1024 * 1024,
-  sizeCalculation: ({ order }) => Math.min(order.count * 16 + 4096, 256 * 1024 * 1024),
+  sizeCalculation: ({ order }) => Math.min(order.count * (16 + order.pack.hash.size) + 4096, 256 * 1024 * 1024),
 });
 
 /** Any pack, in a repository, a bundle or neither, with its entries in order: by its idx, or without a sound one by a scan. */

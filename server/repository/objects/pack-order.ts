@@ -5,12 +5,14 @@ import type { PackEntries } from "../../formats/pack/pack.ts";
 import { readRev } from "../../formats/pack/rev.ts";
 import { FormatError } from "../../formats/problem.ts";
 import { Reader } from "../../formats/reader.ts";
-import { firstWhere } from "../../formats/source.ts";
+import { firstWhere, readUint32Table } from "../../formats/source.ts";
 import { grouped } from "../../formats/text.ts";
 import { ifSound, inFile } from "../errors.ts";
 import { FileSource } from "../file-source.ts";
 import type { Job } from "../job.ts";
 import { type Pack, siblingOf } from "./pack.ts";
+
+type Offsets = Uint32Array | Float64Array;
 
 export interface EntrySummary {
   entry: PackEntry;
@@ -25,6 +27,8 @@ export class PackOrder implements PackEntries {
   readonly count: number;
   /** `depth * 4 + type + 1` for each entry whose chain has been followed, so that no link is followed twice. */
   private readonly chains: Uint32Array;
+  private idsRead = 0;
+  private idInMemory: ((row: number) => ObjectId) | undefined;
 
   constructor(
     readonly pack: Pack,
@@ -41,7 +45,11 @@ export class PackOrder implements PackEntries {
     this.offsets[position] ?? Math.max(this.end, this.offsets.at(-1) ?? PACK_HEADER_SIZE);
 
   idAt(position: number): ObjectId {
-    return this.pack.idx.ids.idAt(this.idxPositions[position] ?? 0);
+    const { ids } = this.pack.idx;
+    // Ids are met in no order here, so after a page or two it costs less to read all of them than to read each.
+    if (this.idsRead++ > 4000 + this.count / 1000) this.idInMemory ??= ids.inMemory();
+    const row = this.idxPositions[position] ?? 0;
+    return this.idInMemory?.(row) ?? ids.idAt(row);
   }
 
   /** The entry that holds this byte, or -1 for one in the header. */
@@ -49,7 +57,9 @@ export class PackOrder implements PackEntries {
     return firstWhere(this.count, (position) => (this.offsets[position] ?? 0) > offset) - 1;
   }
 
-  positionOf(offset: number): number {
+  /** `after` is an entry that is likely to be a little after it, as a delta is after its base. */
+  positionOf(offset: number, after = 0): number {
+    for (let near = after - 1; near >= Math.max(0, after - 16); near--) if (this.offsets[near] === offset) return near;
     const position = this.positionAround(offset);
     if (this.offsets[position] === offset) return position;
     throw new FormatError(offset, `a delta has its base at offset ${grouped(offset)}, where no entry starts`);
@@ -62,7 +72,7 @@ export class PackOrder implements PackEntries {
       this.chains[position] = OBJECT_TYPES.indexOf(entry.kind) + 1;
       return { entry, type: entry.kind, depth: 0, basePosition: undefined };
     }
-    const basePosition = this.positionOf(this.pack.baseOffsetOf(entry));
+    const basePosition = this.positionOf(this.pack.baseOffsetOf(entry), position);
     const chain = (this.chains[basePosition] || this.follow(basePosition)) + 4;
     this.chains[position] = chain;
     return { entry, type: OBJECT_TYPES[(chain - 1) & 3] ?? "blob", depth: (chain - 1) >> 2, basePosition };
@@ -93,28 +103,28 @@ export async function packOrder(pack: Pack, job: Job): Promise<PackOrder> {
   return ifSound(() => fromRevFile(pack, byId)) ?? inOrder(pack, await sortPositions(byId, job), byId);
 }
 
-function inOrder(pack: Pack, positions: Uint32Array, byId: Float64Array): PackOrder {
+function inOrder(pack: Pack, positions: Uint32Array, byId: Offsets): PackOrder {
   const offsets = new Float64Array(positions.length);
   for (let at = 0; at < positions.length; at++) offsets[at] = byId[positions[at] ?? 0] ?? Number.NaN;
   return new PackOrder(pack, positions, offsets);
 }
 
 /** A `.rev` is believed only if it does put the offsets in order. */
-function fromRevFile(pack: Pack, byId: Float64Array): PackOrder | undefined {
+function fromRevFile(pack: Pack, byId: Offsets): PackOrder | undefined {
   const source = FileSource.open(siblingOf(pack.path, "rev"));
   const { count, positionsAt } = readRev(new Reader(source, pack.hash));
   if (count !== byId.length) return undefined;
-  const table = source.read(positionsAt, count * 4);
-  const words = new DataView(table.buffer, table.byteOffset, table.length);
-  const positions = new Uint32Array(count);
-  for (let at = 0; at < count; at++) positions[at] = words.getUint32(at * 4);
-  const order = inOrder(pack, positions, byId);
-  for (let at = 0; at < count; at++) if (!((order.offsets[at] ?? 0) > (order.offsets[at - 1] ?? 0))) return undefined;
-  return order;
+  const order = inOrder(pack, readUint32Table(source, positionsAt, count), byId);
+  return isAscending(order.offsets) ? order : undefined;
+}
+
+function isAscending(offsets: Float64Array): boolean {
+  for (let at = 1; at < offsets.length; at++) if (!((offsets[at] ?? 0) > (offsets[at - 1] ?? 0))) return false;
+  return true;
 }
 
 /** A radix sort, sixteen bits a pass: a comparison sort of a million offsets would hold the thread too long. */
-async function sortPositions(offsets: Float64Array, job: Job): Promise<Uint32Array> {
+async function sortPositions(offsets: Offsets, job: Job): Promise<Uint32Array> {
   let positions: Uint32Array = new Uint32Array(offsets.length);
   let largest = 0;
   for (let at = 0; at < offsets.length; at++) {
@@ -128,7 +138,7 @@ async function sortPositions(offsets: Float64Array, job: Job): Promise<Uint32Arr
   return positions;
 }
 
-function sortByDigit(positions: Uint32Array, offsets: Float64Array, scale: number): Uint32Array {
+function sortByDigit(positions: Uint32Array, offsets: Offsets, scale: number): Uint32Array {
   const starts = new Uint32Array(0x10001);
   for (let at = 0; at < offsets.length; at++) {
     const next = (((offsets[at] ?? 0) / scale) & 0xffff) + 1;

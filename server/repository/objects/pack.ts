@@ -17,9 +17,21 @@ import type { StoredObject } from "./stored.ts";
 
 /** Objects and delta bases, by pack and offset. */
 const resolved = new LRUCache<string, GitObject>({
-  maxSize: 24 * 1024 * 1024,
+  maxSize: 16 * 1024 * 1024,
   sizeCalculation: ({ content }) => content.length + 256,
 });
+
+/** Of the steps of a chain only some are cached. The others are built in two buffers by turns, and make no garbage. */
+const KEPT_NEAR_THE_END = 2;
+const KEPT_EVERY = 16;
+const SCRATCH_SIZE = 1024 * 1024;
+const scratches: Buffer[] = [];
+
+function scratch(which: number, size: number): Buffer {
+  if (size > SCRATCH_SIZE) return Buffer.allocUnsafe(size);
+  scratches[which] ??= Buffer.allocUnsafe(SCRATCH_SIZE);
+  return scratches[which].subarray(0, size);
+}
 
 /** Damage in a repository's pack, but how a thin pack is meant to be. */
 export class MissingBaseError extends FormatError {}
@@ -133,9 +145,12 @@ export class Pack {
       object = { type: chain.base.kind, content: this.inflate(chain.base) };
       resolved.set(key(chain.base.offset), object);
     }
-    for (const delta of chain.deltas.reverse()) {
-      object = { type: object.type, content: applyEntry(object.content, this.inflate(delta), delta) };
-      resolved.set(key(delta.offset), object);
+    for (let delta = chain.deltas.pop(); delta; delta = chain.deltas.pop()) {
+      const left = chain.deltas.length;
+      const isKept = left < KEPT_NEAR_THE_END || left % KEPT_EVERY === 0;
+      const allocate = isKept ? undefined : (size: number) => scratch(left % 2, size);
+      object = { type: object.type, content: applyEntry(object.content, this.inflate(delta), delta, allocate) };
+      if (isKept) resolved.set(key(delta.offset), object);
     }
     return object;
   }
