@@ -69,8 +69,12 @@ export class Index {
 const LARGEST_IN_MEMORY = 4 * 1024 * 1024;
 const SKIMMED_AT_ONCE = 10_000;
 
+export function isLargeIndex(path: string): boolean {
+  return (statOf(path)?.size ?? 0) > LARGEST_IN_MEMORY;
+}
+
 function openIndexFile(path: string, hash: HashAlgorithm): IndexFile | undefined {
-  if ((statOf(path)?.size ?? 0) <= LARGEST_IN_MEMORY) {
+  if (!isLargeIndex(path)) {
     const bytes = readFile(path);
     return bytes && new IndexFile(bytes, hash);
   }
@@ -116,7 +120,7 @@ export function loadIndex(path: string, hash: HashAlgorithm): Index | undefined 
 
 /** Does the slow part of `loadIndex`, and shares the thread meanwhile. Faults are left to `loadIndex`. */
 export async function readIndexAhead(path: string, hash: HashAlgorithm, job: Job): Promise<void> {
-  if ((statOf(path)?.size ?? 0) <= LARGEST_IN_MEMORY) return;
+  if (!isLargeIndex(path)) return;
   // A file that git has only just written is not trusted to be the same at its next use, and so gets a second round.
   for (let round = 0; round < 2; round++) {
     const file = ifSound(() => slotOf(path, hash).file.value);

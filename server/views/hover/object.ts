@@ -9,7 +9,7 @@ import { Tree } from "../../formats/object/tree.ts";
 import { quotePath } from "../../formats/quoting.ts";
 import { fromBytes, grouped, toBytes } from "../../formats/text.ts";
 import { ifSound, orError } from "../../repository/errors.ts";
-import { readIndexAhead } from "../../repository/index.ts";
+import { isLargeIndex, readIndexAhead } from "../../repository/index.ts";
 import type { Job } from "../../repository/job.ts";
 import { type Location, startOf } from "../../repository/objects/stored.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -37,7 +37,7 @@ const MOST_TREES_COMPARED = 500;
 export async function objectCard(repository: Repository, id: ObjectId, job: Job): Promise<Card> {
   if (!isFullId(id, repository.hash)) return candidatesCard(repository, id);
   const names = await refNames(repository, id, job);
-  if (ifSound(() => repository.objects.header(id))?.type === "blob")
+  if (isLargeIndex(repository.indexPath) && ifSound(() => repository.objects.header(id))?.type === "blob")
     await readIndexAhead(repository.indexPath, repository.hash, job);
   const card = orError(() =>
     repository.objects.use(id, (location) => [
