@@ -4,7 +4,7 @@ import envPaths from "env-paths";
 import { pathWithin, realPath } from "../repository/discovery.ts";
 import { ifSound, NotFoundError } from "../repository/errors.ts";
 import { listFolder, readFile, statOf } from "../repository/files.ts";
-import { type Address, addressFromSegments, addressSegments } from "../views/address.ts";
+import { type Address, addressFromSegments, addressPath } from "../views/address.ts";
 
 // Views as files, for editors that cannot read a `gitfiles:` URI. The folder is disposable.
 
@@ -18,7 +18,7 @@ const root = join(envPaths("gitfiles", { suffix: "" }).cache, "views");
 let writtenSinceCleaning = CLEAN_EVERY;
 
 export function cachedPath(address: Address, fileName: string): string {
-  return join(root, ...addressSegments(address, fileName));
+  return join(root, addressPath(address, fileName));
 }
 
 export function addressOfCachedPath(path: string): Address | undefined {

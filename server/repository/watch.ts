@@ -49,6 +49,8 @@ export class Watcher {
     const refFolders = roots.flatMap((root) => [join(root, "refs"), join(root, "logs")]);
     for (const folder of refFolders) {
       if (refFolders.length >= MOST_REF_FOLDERS) break;
+      // Two links mean no subfolder, which spares listing what may be 100,000 refs.
+      if (statOf(folder)?.nlink === 2) continue;
       const subfolders = ifSound(() => listFolder(folder))?.filter((entry) => entry.isFolder) ?? [];
       refFolders.push(
         ...subfolders.slice(0, MOST_REF_FOLDERS - refFolders.length).map(({ name }) => join(folder, name)),

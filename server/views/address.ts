@@ -30,14 +30,15 @@ export function addressOf(kind: Address["kind"], home: string | undefined, parts
 const LONGEST_SEGMENT = 200;
 
 /**
- * The address as path segments, and then `name`, which is only for people and editors to see. All are ASCII that
- * no editor's re-encoding changes, and none can lead out of a folder.
+ * The address as a relative path that ends in `name`, which is only for people and editors to see. It is ASCII that
+ * no editor's re-encoding changes, and cannot lead out of a folder.
  */
-export function addressSegments({ kind, home, subject, detail, form, page }: Address, name: string): string[] {
+export function addressPath({ kind, home, subject, detail, form, page }: Address, name?: string): string {
   const shortSubject = home && subject.startsWith(home) ? `~${subject.slice(home.length)}` : `=${subject}`;
-  const token = toBytes([kind, home, shortSubject, detail, form, page].join("\0")).toString("base64url");
-  const segments = token.match(new RegExp(`.{1,${LONGEST_SEGMENT}}`, "g")) ?? [];
-  return [...segments, safeName(name)];
+  const token = toBytes(`${kind}\0${home}\0${shortSubject}\0${detail}\0${form}\0${page}`).toString("base64url");
+  let path = "";
+  for (let at = 0; at < token.length; at += LONGEST_SEGMENT) path += `${token.slice(at, at + LONGEST_SEGMENT)}/`;
+  return path + (name === undefined ? "view.gitfiles" : safeName(name));
 }
 
 function safeName(name: string): string {
@@ -55,8 +56,12 @@ export function addressFromSegments(segments: string[]): Address | undefined {
   return { kind, home, subject, detail, form, page: Number(page) };
 }
 
-export function viewUri({ address, anchor }: Place, name = "view.gitfiles"): string {
-  return `${SCHEME}:/${addressSegments(address, name).join("/")}${anchor === undefined ? "" : `#at${anchor}`}`;
+export function viewUri({ address, anchor }: Place, name?: string): string {
+  return withAnchor(`${SCHEME}:/${addressPath(address, name)}`, anchor);
+}
+
+export function withAnchor(uri: string, anchor: number | undefined): string {
+  return anchor === undefined ? uri : `${uri}#at${anchor}`;
 }
 
 export function isViewUri(uri: string): boolean {

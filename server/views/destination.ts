@@ -25,11 +25,14 @@ export function destinationOf(repository: Repository | undefined, target: Target
   return storage && { kind: "file", path: storage.path, line: storage.kind === "packed" ? storage.line : 0 };
 }
 
-/** A destination for a caller that can only open views. */
-export function placeOf(repository: Repository | undefined, destination: Destination): Place {
-  if (destination.kind === "view") return destination;
+/** Where a target leads for a caller that can only open views. It reads nothing. */
+export function placeOf(repository: Repository | undefined, target: Target): Place | undefined {
+  if (target.kind === "view") return target;
+  if (target.kind === "file")
+    return { address: addressOf("file", repository?.home, { subject: target.path }), anchor: target.line || undefined };
+  if (!repository) return undefined;
   return {
-    address: addressOf("file", repository?.home, { subject: destination.path }),
-    anchor: destination.line || undefined,
+    address:
+      target.kind === "ref" ? refAddress(repository, target.name) : objectAddress(repository, target.id, target.path),
   };
 }

@@ -3,8 +3,8 @@ import { grouped } from "../formats/text.ts";
 import type { Range, ViewResult } from "../protocol.ts";
 import { NotFoundError } from "../repository/errors.ts";
 import type { Job } from "../repository/job.ts";
-import { type Address, viewUri } from "./address.ts";
-import { destinationOf, placeOf } from "./destination.ts";
+import { type Address, viewUri, withAnchor } from "./address.ts";
+import { placeOf } from "./destination.ts";
 import { escapedLine } from "./escape.ts";
 import { comment, joined, link, textOf, viewTarget } from "./lines.ts";
 import type { Action, Line, Span, View } from "./view.ts";
@@ -85,8 +85,6 @@ export function startOfLine(line: number): Range {
   return { start: { line, character: 0 }, end: { line, character: 0 } };
 }
 
-const withAnchor = (uri: string, anchor: number | undefined) => (anchor === undefined ? uri : `${uri}#at${anchor}`);
-
 function linksOf({ repository, address, fileName }: View, lines: Line[]): ViewResult["links"] {
   const links: ViewResult["links"] = [];
   // Many links differ only in their anchor.
@@ -104,9 +102,8 @@ function linksOf({ repository, address, fileName }: View, lines: Line[]): ViewRe
   for (let line = 0; line < lines.length; line++) {
     let character = 0;
     for (const { text, target } of lines[line]?.spans ?? []) {
-      const destination = target && destinationOf(repository, target);
-      if (destination) {
-        const place = placeOf(repository, destination);
+      const place = target && placeOf(repository, target);
+      if (place) {
         const range = { start: { line, character }, end: { line, character: character + text.length } };
         links.push({ range, target: withAnchor(uriOf(place.address), place.anchor) });
       }
