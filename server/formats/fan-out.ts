@@ -3,6 +3,8 @@ import type { Reader } from "./reader.ts";
 import { type ByteSource, firstWhere } from "./source.ts";
 import { hex } from "./values.ts";
 
+const ROWS_A_STEP = 65_536;
+
 /** 256 counts: entry N is the number of ids whose first byte is N or less. So the last is the number of ids. */
 export function readFanOut(reader: Reader): number[] {
   const fanOut: number[] = [];
@@ -60,11 +62,20 @@ export class SortedIds {
     return ids;
   }
 
-  /** As `idAt`, from a copy of the whole table. For many look-ups in no order. */
-  inMemory(): (position: number) => ObjectId {
+  /** Copies the table into memory, a step at a time. For many look-ups in no order. */
+  *readAll(): Generator<void, Pick<SortedIds, "idAt">> {
     const { at, rowSize, idSize } = this.layout;
-    const table = this.source.read(at, this.count * rowSize);
-    return (position) => table.toString("hex", position * rowSize, position * rowSize + idSize);
+    const parts: Buffer[] = [];
+    for (let row = 0; row < this.count; row += ROWS_A_STEP) {
+      parts.push(this.source.read(at + row * rowSize, Math.min(ROWS_A_STEP, this.count - row) * rowSize));
+      yield;
+    }
+    return {
+      idAt(position) {
+        const start = (position % ROWS_A_STEP) * rowSize;
+        return parts[Math.floor(position / ROWS_A_STEP)]?.toString("hex", start, start + idSize) ?? "";
+      },
+    };
   }
 
   /** Where the ids with the same first byte start and end. */

@@ -64,5 +64,6 @@ export async function answer(session: Session, resolve: Resolver, params: unknow
   const cached = request.target?.startsWith("file:") ? placeOfUri(request.target) : undefined;
   const place = await resolve(cached ? { ...request, target: viewUri(cached) } : request, originOf(session, uri), job);
   const delivered = await session.views.deliver(place, job);
+  if (job.isDue) await job.pause();
   return resultOf(delivered.page, delivered.uri);
 }

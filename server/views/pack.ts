@@ -10,7 +10,7 @@ import { addressOf } from "./address.ts";
 import { entryFaultLine, explainEntry } from "./bytes/inflated.ts";
 import type { FilePresenter } from "./file-presenter.ts";
 import { comment, errorLine, fileSpan, idSpan, line, SPACE, viewTarget } from "./lines.ts";
-import { type Body, between, ENTRIES_PER_PAGE, type Line, pagedEntries, type Span } from "./view.ts";
+import { type Body, ENTRIES_PER_PAGE, type Line, pagedEntries, type Span } from "./view.ts";
 import { counted, roughSize } from "./words.ts";
 
 export const presentPack: FilePresenter = async (file, shellPath, job) => {
@@ -67,10 +67,13 @@ export function thinPackLines(missingBases: ObjectId[]): Line[] {
 export function packListing(repository: Repository | undefined, order: PackOrder): Body {
   const entryLine = entryLines(repository, order);
   const body = pagedEntries(order.count, async (from, to, job) => {
-    const lines = between(from, to, (position) => {
+    await order.expectReads(2 * (to - from), job);
+    const lines: Line[] = [];
+    for (let position = from; position < to; position++) {
       const made = orError(() => entryLine(position));
-      return made instanceof Error ? entryFaultLine(repository, order.pack, made) : made;
-    });
+      lines.push(made instanceof Error ? entryFaultLine(repository, order.pack, made) : made);
+      if (position % 64 === 0 && job.isDue) await job.pause();
+    }
     return to === order.count ? [...lines, ...(await chainLengths(order, job))] : lines;
   });
   return { ...body, pageOf: (offset) => Math.floor(Math.max(0, order.positionAround(offset)) / ENTRIES_PER_PAGE) + 1 };

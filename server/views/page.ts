@@ -57,6 +57,7 @@ export async function makePage(view: View, job: Job, anchor?: number): Promise<P
   const page = anchor === undefined ? view.address.page : Math.min((await body.pageOf?.(anchor, job)) ?? 1, body.pages);
   checkPage(view, page);
   const content = await body.page(page, job);
+  if (job.isDue) await job.pause();
   const moves = navigationLines(view, page);
   const footer = body.pages > 1 && content.at(-1)?.ending !== "" ? moves : [];
   const lines = [...introLines(view), ...moves, ...content, ...footer].map(escapedLine);

@@ -1,3 +1,4 @@
+import type { SortedIds } from "../../formats/fan-out.ts";
 import type { ObjectId } from "../../formats/hash.ts";
 import { OBJECT_TYPES, type ObjectType } from "../../formats/object/object.ts";
 import { isDelta, PACK_HEADER_SIZE, type PackEntry } from "../../formats/pack/entry.ts";
@@ -28,7 +29,7 @@ export class PackOrder implements PackEntries {
   /** `depth * 4 + type + 1` for each entry whose chain has been followed, so that no link is followed twice. */
   private readonly chains: Uint32Array;
   private idsRead = 0;
-  private idInMemory: ((row: number) => ObjectId) | undefined;
+  private ids: Pick<SortedIds, "idAt">;
 
   constructor(
     readonly pack: Pack,
@@ -38,6 +39,7 @@ export class PackOrder implements PackEntries {
     private readonly end = pack.source.size - pack.hash.size,
   ) {
     this.count = offsets.length;
+    this.ids = pack.idx.ids;
     this.chains = new Uint32Array(this.count);
   }
 
@@ -45,11 +47,18 @@ export class PackOrder implements PackEntries {
     this.offsets[position] ?? Math.max(this.end, this.offsets.at(-1) ?? PACK_HEADER_SIZE);
 
   idAt(position: number): ObjectId {
+    return this.ids.idAt(this.idxPositions[position] ?? 0);
+  }
+
+  /** Ids are met in no order here, so after a page or two it costs less to read all of them than to read each. */
+  async expectReads(count: number, job: Job): Promise<void> {
+    this.idsRead += count;
     const { ids } = this.pack.idx;
-    // Ids are met in no order here, so after a page or two it costs less to read all of them than to read each.
-    if (this.idsRead++ > 4000 + this.count / 1000) this.idInMemory ??= ids.inMemory();
-    const row = this.idxPositions[position] ?? 0;
-    return this.idInMemory?.(row) ?? ids.idAt(row);
+    if (this.ids !== ids || this.idsRead <= 8000 + this.count / 1000) return;
+    const steps = ids.readAll();
+    let step = steps.next();
+    for (; !step.done; step = steps.next()) if (job.isDue) await job.pause();
+    this.ids = step.value;
   }
 
   /** The entry that holds this byte, or -1 for one in the header. */
@@ -100,7 +109,12 @@ export class PackOrder implements PackEntries {
 export async function packOrder(pack: Pack, job: Job): Promise<PackOrder> {
   const byId = inFile(pack.idxSource?.path ?? pack.path, () => pack.idx.offsets());
   if (job.isDue) await job.pause();
-  return ifSound(() => fromRevFile(pack, byId)) ?? inOrder(pack, await sortPositions(byId, job), byId);
+  const stored = ifSound(() => positionsInRevFile(pack));
+  if (job.isDue) await job.pause();
+  // A `.rev` is believed only if it does put the offsets in order.
+  const order = stored?.length === byId.length ? inOrder(pack, stored, byId) : undefined;
+  if (job.isDue) await job.pause();
+  return order && isAscending(order.offsets) ? order : inOrder(pack, await sortPositions(byId, job), byId);
 }
 
 function inOrder(pack: Pack, positions: Uint32Array, byId: Offsets): PackOrder {
@@ -109,13 +123,10 @@ function inOrder(pack: Pack, positions: Uint32Array, byId: Offsets): PackOrder {
   return new PackOrder(pack, positions, offsets);
 }
 
-/** A `.rev` is believed only if it does put the offsets in order. */
-function fromRevFile(pack: Pack, byId: Offsets): PackOrder | undefined {
+function positionsInRevFile(pack: Pack): Uint32Array {
   const source = FileSource.open(siblingOf(pack.path, "rev"));
   const { count, positionsAt } = readRev(new Reader(source, pack.hash));
-  if (count !== byId.length) return undefined;
-  const order = inOrder(pack, readUint32Table(source, positionsAt, count), byId);
-  return isAscending(order.offsets) ? order : undefined;
+  return readUint32Table(source, positionsAt, count);
 }
 
 function isAscending(offsets: Float64Array): boolean {
