@@ -5,7 +5,6 @@ import type { Job } from "../repository/job.ts";
 import { type Address, isViewUri, type Place, placeOfViewUri, viewUri } from "../views/address.ts";
 import { escaped } from "../views/escape.ts";
 import { describeError } from "../views/lines.ts";
-import { openView } from "../views/open.ts";
 import { makePage, type Page } from "../views/page.ts";
 import { addressOfCachedPath, cachedPath, writeCachedFile } from "./cache-folder.ts";
 import { isExpected } from "./jobs.ts";
@@ -32,6 +31,8 @@ export function placeOfUri(uri: string): Place | undefined {
   return address ? { address } : undefined;
 }
 
+/** The views are loaded when the first is asked for, so that a first hover does not wait for them. */
+const openView = async (address: Address, job: Job) => (await import("../views/open.ts")).openView(address, job);
 const keyOf = (address: Address) => viewUri({ address });
 const digestOf = (text: string) => createHash("sha1").update(text).digest("base64");
 const isUnchanged = ({ stamps }: Delivery) => stamps.every(([path, stamp]) => stampOf(path) === stamp);
