@@ -1,6 +1,7 @@
 import type { Command, Range, ServerCapabilities } from "vscode-languageserver/node";
 import { COMMANDS, type OpenFileParams, VIEW_REQUESTS, type ViewParams } from "../protocol.ts";
 import type { Repository } from "../repository/repository.ts";
+import { uriOfPath } from "../repository/uris.ts";
 import { viewUri } from "../views/address.ts";
 import { destinationOf } from "../views/destination.ts";
 import { escaped } from "../views/escape.ts";
@@ -9,7 +10,6 @@ import { verify } from "../views/verify.ts";
 import type { Action } from "../views/view.ts";
 import { runJob } from "./jobs.ts";
 import type { Session } from "./session.ts";
-import { uriOfPath } from "./uris.ts";
 import { answer, invalidParams, RESOLVERS, type Resolver } from "./view-params.ts";
 
 const VIEW_COMMANDS = new Map<string, Resolver>([

@@ -1,13 +1,13 @@
 import type { Location, ServerCapabilities } from "vscode-languageserver/node";
 import type { Job } from "../repository/job.ts";
 import type { Repository } from "../repository/repository.ts";
+import { uriOfPath } from "../repository/uris.ts";
 import { type Destination, destinationOf } from "../views/destination.ts";
 import { startOfLine } from "../views/page.ts";
 import type { Target } from "../views/view.ts";
 import { documentAt, spanAt } from "./documents.ts";
 import { runQuietly } from "./jobs.ts";
 import type { Session } from "./session.ts";
-import { uriOfPath } from "./uris.ts";
 
 const MOST_CANDIDATES = 10;
 

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { stampOf } from "../repository/freshness.ts";
 import type { Job } from "../repository/job.ts";
+import { pathOfUri, uriOfPath } from "../repository/uris.ts";
 import { type Address, isViewUri, type Place, placeOfViewUri, viewUri } from "../views/address.ts";
 import { escaped } from "../views/escape.ts";
 import { describeError } from "../views/lines.ts";
@@ -9,7 +10,6 @@ import { makePage, type Page } from "../views/page.ts";
 import { addressOfCachedPath, cachedPath, writeCachedFile } from "./cache-folder.ts";
 import { isExpected } from "./jobs.ts";
 import type { Session } from "./session.ts";
-import { pathOfUri, uriOfPath } from "./uris.ts";
 
 /** A page that the client has, and should be told about when it changes. */
 interface Delivery {

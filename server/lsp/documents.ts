@@ -7,6 +7,7 @@ import { ifSound } from "../repository/errors.ts";
 import { isFile, readFile } from "../repository/files.ts";
 import type { Job } from "../repository/job.ts";
 import type { Repository } from "../repository/repository.ts";
+import { pathOfUri } from "../repository/uris.ts";
 import { textOf } from "../views/lines.ts";
 import { type Page, rangesOf } from "../views/page.ts";
 import { scanLine } from "../views/scan.ts";
@@ -15,7 +16,6 @@ import { TELLING_LENGTH, textRoleOf } from "../views/text/role.ts";
 import type { Line, Span } from "../views/view.ts";
 import { placeOfUri } from "./delivered-views.ts";
 import type { Session } from "./session.ts";
-import { pathOfUri } from "./uris.ts";
 
 /** An ordinary file, a text file of git's or a view, as lines with spans. The features need not know which. */
 export interface Document {
@@ -26,6 +26,8 @@ export interface Document {
   path?: string;
   /** Set for an open buffer of an ordinary file, in which no line bears on another. */
   plainBuffer?: TextDocument;
+  /** Whether it is one of git's text files. */
+  isGitText?: boolean;
   lineCount: number;
   /** With `column`, only the span there need be right. */
   line(number: number, column?: number): Line;
@@ -51,6 +53,7 @@ export async function documentAt(session: Session, uri: string, job: Job): Promi
   return {
     repository,
     path,
+    isGitText: role !== undefined,
     plainBuffer: role ? undefined : buffer,
     get lineCount() {
       return content().lineCount;

@@ -9,13 +9,15 @@ import { findRepository } from "../repository/discovery.ts";
 import { ifSound } from "../repository/errors.ts";
 import { Watcher } from "../repository/watch.ts";
 import { placeOfUri } from "./delivered-views.ts";
+import { Diagnostics } from "./diagnostics.ts";
 import { runQuietly } from "./jobs.ts";
 import type { Session } from "./session.ts";
 
-/** Watches each repository that a request has touched, and pushes its changes to views and lenses. */
+/** Watches each repository that a request has touched, and pushes its changes to views, lenses and diagnostics. */
 export function register(session: Session): ServerCapabilities {
   const { connection, buffers, client } = session;
   const watchers = new LRUCache<string, Watcher>({ max: 32, dispose: (watcher) => watcher.close() });
+  const diagnostics = new Diagnostics(session);
   let hasWarned = false;
   let queue: Promise<unknown> = Promise.resolve();
   const waiting = new Set<string>();
@@ -31,6 +33,7 @@ export function register(session: Session): ServerCapabilities {
       waiting.delete(home);
       await runQuietly(session, CancellationToken.None, (job) => session.views.refresh(home, job));
       refreshLenses();
+      diagnostics.refresh(home);
     });
   };
   const onFailure = (error: Error) => {
@@ -49,7 +52,10 @@ export function register(session: Session): ServerCapabilities {
       for (const path of paths) store?.noteChange(path);
       refresh(home);
     };
-    watchers.set(key, new Watcher({ home, gitDir, commonDir }, { onChange, onFailure }));
+    watchers.set(
+      key,
+      new Watcher({ home, gitDir, commonDir }, { onChange, onFailure, matters: (path) => diagnostics.mentions(path) }),
+    );
   };
   // The work tree is not watched, but a save is a change to it that lenses should show.
   buffers.onDidSave(refreshLenses);

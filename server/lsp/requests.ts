@@ -4,10 +4,10 @@ import { findRepository, realLocation } from "../repository/discovery.ts";
 import { ifSound } from "../repository/errors.ts";
 import { FileSource } from "../repository/file-source.ts";
 import { binaryFormatOf } from "../repository/git-file.ts";
+import { pathOfUri, uriOfPath } from "../repository/uris.ts";
 import { textRoleOf } from "../views/text/role.ts";
 import { runJob } from "./jobs.ts";
 import type { Session } from "./session.ts";
-import { pathOfUri, uriOfPath } from "./uris.ts";
 import { answer, invalidParams, RESOLVERS } from "./view-params.ts";
 
 export function register(session: Session): ServerCapabilities {

@@ -7,8 +7,8 @@ import {
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { InitializationOptions } from "../protocol.ts";
 import type { Repository } from "../repository/repository.ts";
+import { pathOfUri } from "../repository/uris.ts";
 import { DeliveredViews } from "./delivered-views.ts";
-import { pathOfUri } from "./uris.ts";
 
 /** What the features share while one client is connected. */
 export class Session {

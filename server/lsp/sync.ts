@@ -2,10 +2,10 @@ import { type ServerCapabilities, TextDocumentSyncKind } from "vscode-languagese
 import { SCHEME } from "../protocol.ts";
 import { pathWithin, realPath } from "../repository/discovery.ts";
 import { NotFoundError } from "../repository/errors.ts";
+import { pathOfUri } from "../repository/uris.ts";
 import { placeOfUri } from "./delivered-views.ts";
 import { runJob } from "./jobs.ts";
 import type { Session } from "./session.ts";
-import { pathOfUri } from "./uris.ts";
 
 /** Keeps the server and the client agreed on folders, buffers and the text of views. */
 export function register(session: Session): ServerCapabilities {

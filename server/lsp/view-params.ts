@@ -1,12 +1,12 @@
 import { ErrorCodes, ResponseError } from "vscode-languageserver/node";
 import { VIEW_NAMES, VIEW_REQUESTS, type ViewParams, type ViewResult } from "../protocol.ts";
 import type { Job } from "../repository/job.ts";
+import { pathOfUri } from "../repository/uris.ts";
 import { type Place, viewUri } from "../views/address.ts";
 import { resultOf } from "../views/page.ts";
 import { indexPlace, type Origin, objectPlace, packPlace, type Request, resolveRequest } from "../views/target.ts";
 import { placeOfUri } from "./delivered-views.ts";
 import type { Session } from "./session.ts";
-import { pathOfUri } from "./uris.ts";
 
 export type Resolver = (request: Request, origin: Origin, job: Job) => Place | Promise<Place>;
 

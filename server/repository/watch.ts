@@ -17,6 +17,8 @@ const NOISE = /\.lock$|\.new$|\.tmp$|^\.?tmp[-_]|\.temp[._]|^\.watchman-cookie|^
 export interface WatchHooks {
   /** Once for each burst. The paths are those that events named; polling names none. */
   onChange(paths: string[]): void;
+  /** Whether a file that is otherwise noise, such as a lock, counts. */
+  matters?(path: string): boolean;
   /** Once, before polling takes over. */
   onFailure(error: Error): void;
 }
@@ -89,7 +91,7 @@ export class Watcher {
   }
 
   private note(path: string): void {
-    if (NOISE.test(basename(path))) return;
+    if (NOISE.test(basename(path)) && !this.hooks.matters?.(path)) return;
     // A folder's own removal comes as its name inside itself. Its inode may be used again, so forget the watch now.
     const folder = dirname(path);
     if (basename(folder) === basename(path)) {

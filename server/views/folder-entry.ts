@@ -8,6 +8,7 @@ import { listFolder, readText, statOf } from "../repository/files.ts";
 import { nameInGitFolder } from "../repository/git-file.ts";
 import type { Repository } from "../repository/repository.ts";
 import { line } from "./lines.ts";
+import { staleLockOn } from "./locks.ts";
 import { faultLine } from "./text/annotate.ts";
 import { warning } from "./text/format.ts";
 import { targetOfPath } from "./text/links.ts";
@@ -21,8 +22,6 @@ export interface Folder {
   names: Set<string>;
   nameWidth: number;
 }
-
-const STALE_LOCK_MINUTES = 10;
 
 /** Files that count only while another lists them: their names, and that list's. */
 const LISTED: [RegExp, string][] = [
@@ -54,17 +53,9 @@ function sizeOf(path: string, stats: Stats | undefined): string {
   return entries ? counted(entries.length, "entry", "entries") : "-";
 }
 
-function lockLines(path: string, stats: Stats): Line[] {
-  const minutes = (Date.now() - stats.mtimeMs) / 60_000;
-  if (!path.endsWith(".lock") || minutes <= STALE_LOCK_MINUTES) return [];
-  const age =
-    minutes < 120
-      ? counted(Math.floor(minutes), "minute")
-      : minutes < 2880
-        ? counted(Math.floor(minutes / 60), "hour")
-        : counted(Math.floor(minutes / 1440), "day");
-  const clause = `is ${age} old, so the git that made it has probably died. It blocks changes to what it locks: if no git is running, remove it.`;
-  return [faultLine(path, warning(clause))];
+function lockLines(path: string): Line[] {
+  const problem = path.endsWith(".lock") ? staleLockOn(path) : undefined;
+  return problem ? [{ ...faultLine(path, warning(problem.message.slice(`${path}: `.length))), problem }] : [];
 }
 
 /** An entry's line, and then its fault if it has one. */
@@ -91,5 +82,5 @@ export function folderEntryLines(folder: Folder, name: string, anchor: number): 
     " ".repeat(Math.max(0, folder.nameWidth - shown.length) + 2),
     target || isFolder ? purpose : purpose + obstacle,
   );
-  return [{ ...entry, anchor }, ...(stats ? lockLines(path, stats) : [])];
+  return [{ ...entry, anchor }, ...lockLines(path)];
 }

@@ -92,6 +92,8 @@ const REMEDIES: [RegExp, string][] = [
   [/(commit-graph|\.graph)$/, 'It can be removed; "git commit-graph write --reachable" rebuilds it.'],
   [/\.bundle$/, '"git bundle create" makes it again, in a repository that has its objects.'],
   [/[/\\]reftable[/\\][^/\\]+$/, 'Restore it from a backup; "git fsck --lost-found" finds commits that no ref names.'],
+  [/[/\\]packed-refs$/, 'Mend that line in an editor; "git reflog" tells what a ref held.'],
+  [/[/\\](refs[/\\].+|HEAD)$/, '"git reflog" tells what it held, and "git update-ref" sets or deletes it.'],
   [/\.pack$/, '"git unpack-objects -r" saves what can be saved; the rest has to come from another clone.'],
   [/[/\\][0-9a-f]{2}[/\\][0-9a-f]{38,62}$/, '"git fsck" says what needs it; another clone can supply a sound copy.'],
 ];

@@ -1,8 +1,8 @@
-import { pathToFileURL } from "node:url";
 import { grouped } from "../formats/text.ts";
 import type { Range, ViewResult } from "../protocol.ts";
 import { NotFoundError } from "../repository/errors.ts";
 import type { Job } from "../repository/job.ts";
+import { uriOfPath } from "../repository/uris.ts";
 import { type Address, viewUri, withAnchor } from "./address.ts";
 import { placeOf } from "./destination.ts";
 import { escapedLine } from "./escape.ts";
@@ -128,7 +128,7 @@ export function resultOf(
     pages: view.body.pages,
     hasNext: address.page < view.body.pages,
     ...(selected !== undefined && { selection: startOfLine(selected) }),
-    ...(view.source && { source: pathToFileURL(view.source).href }),
+    ...(view.source && { source: uriOfPath(view.source) }),
     links: linksOf(view, lines),
   };
 }

@@ -1,5 +1,4 @@
 import { isAbsolute, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { ViewName, ViewParams } from "../protocol.ts";
 import { findRepository, pathWithin, realLocation, realPath, requireRepository } from "../repository/discovery.ts";
 import { NotFoundError } from "../repository/errors.ts";
@@ -8,6 +7,7 @@ import { nameInGitFolder, openBinaryFile } from "../repository/git-file.ts";
 import { siblingOf } from "../repository/objects/pack.ts";
 import type { Repository } from "../repository/repository.ts";
 import { resolveRevision, stagedEntries } from "../repository/revision.ts";
+import { pathOfUri } from "../repository/uris.ts";
 import { type Address, addressOf, isViewUri, type Place, placeOfViewUri } from "./address.ts";
 import { objectAddress, refAddress } from "./destination.ts";
 import { fullRefName } from "./ref.ts";
@@ -35,12 +35,10 @@ function optionalRepository({ path }: Origin): Repository | undefined {
   return path === undefined ? undefined : findRepository(path);
 }
 
-export function pathOfFileUri(uri: string): string {
-  try {
-    return fileURLToPath(uri);
-  } catch {
-    throw new NotFoundError(`${uri} is not the URI of a local file`);
-  }
+function pathOfFileUri(uri: string): string {
+  const path = pathOfUri(uri);
+  if (path === undefined) throw new NotFoundError(`${uri} is not the URI of a local file`);
+  return path;
 }
 
 /** What a request's view, target, form and page name. */

@@ -35,6 +35,8 @@ export interface LineProblem {
   severity: "error" | "warning";
   /** Names the file. */
   message: string;
+  /** The lock file that it is about. */
+  lock?: string;
 }
 
 export interface Line {
