@@ -43,7 +43,7 @@ export class DeliveredViews {
   /** A client need not say that it has opened a view, so the latest are kept up to date too. */
   private readonly recent = new LRUCache<string, Delivery>({ max: 16 });
   private readonly pages = new LRUCache<string, Page>({
-    max: 16,
+    max: 8,
     maxSize: MOST_KEPT_CHARACTERS,
     sizeCalculation: ({ text }) => Math.min(text.length + 1, MOST_KEPT_CHARACTERS),
   });

@@ -5,7 +5,7 @@ import type { Job } from "../repository/job.ts";
 import { uriOfPath } from "../repository/uris.ts";
 import { type Address, viewUri, withAnchor } from "./address.ts";
 import { placeOf } from "./destination.ts";
-import { escapedLine } from "./escape.ts";
+import { escaped, escapedLine } from "./escape.ts";
 import { comment, joined, link, textOf, viewTarget } from "./lines.ts";
 import type { Action, Line, Span, View } from "./view.ts";
 import { counted } from "./words.ts";
@@ -120,7 +120,7 @@ export function resultOf(
 ): ViewResult {
   return {
     uri,
-    title: view.title,
+    title: escaped(view.title),
     text,
     form: address.form,
     forms: view.forms,

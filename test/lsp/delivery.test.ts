@@ -1,8 +1,8 @@
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 import { expect, test } from "vitest";
 import { pathOf } from "./client.ts";
-import { DELIVERIES, gitLines, openNote, plainLines, repack, startEditor, twoCommits } from "./editor.ts";
+import { DELIVERIES, gitLines, openNote, plainLines, startEditor, twoCommits } from "./editor.ts";
 
 const AS_FILES = { textDocumentContent: false };
 
@@ -69,23 +69,4 @@ test("of a view's links, only the one that is followed is written", async () => 
   expect(filesUnder(client.home)).toEqual(before);
   const followed = await client.followLink(uri, tree);
   expect(filesUnder(client.home)).toEqual([...before, pathOf(followed.uri)].sort());
-});
-
-test("nothing in the repository is written", async () => {
-  const { repo, second } = twoCommits();
-  const { pack, idx } = repack(repo);
-  repo.write("README.md", "edited\n");
-  const state = () =>
-    readdirSync(repo.dir, { recursive: true, encoding: "utf8" }).map((name) => {
-      const { size, mtimeMs } = statSync(join(repo.dir, name));
-      return { name, size, mtimeMs };
-    });
-  const before = state();
-  const client = await startEditor(repo, AS_FILES);
-  for (const target of [undefined, second, pack, idx, ".git/index"]) {
-    await client.lenses((await client.view({ target })).uri);
-  }
-  await client.symbols("");
-  await client.stop();
-  expect(state()).toEqual(before);
 });

@@ -98,3 +98,7 @@ export function repack(repo: TestRepo) {
   };
   return { name, pack, idx: pack.replace(/pack$/, "idx"), listing, entries, entry };
 }
+
+/** What a Markdown renderer would interpret: all but fences, code spans and escaped characters. */
+export const liveMarkdown = (markdown = "") =>
+  markdown.replace(/^(`{3,})[^`\n]*\n.*?^\1`*$/gms, "").replace(/\\.|(?<!`)(`+)(?!`)[^\n]*?(?<!`)\1(?!`)/g, "");

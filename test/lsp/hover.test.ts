@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { createRepo, HASHES } from "../../fixtures/repo.ts";
 import { fileUri, linesOf, rangeOf } from "./client.ts";
-import { hoverOnWord, openNote, repack, startEditor, twoCommits, writeObject } from "./editor.ts";
+import { hoverOnWord, liveMarkdown, openNote, repack, startEditor, twoCommits, writeObject } from "./editor.ts";
 
 const short = (id: string) => id.slice(0, 7);
 
@@ -151,10 +151,6 @@ test("a hover reads the buffer as edited, not the file", async () => {
 
 describe("markup", () => {
   const SUBJECT = "[x](command:y) <img src=z> *a*";
-
-  /** What a Markdown renderer would interpret: all but fences, code spans and escaped characters. */
-  const liveMarkdown = (markdown = "") =>
-    markdown.replace(/^(`{3,})[^`\n]*\n.*?^\1`*$/gms, "").replace(/\\.|(?<!`)(`+)(?!`)[^\n]*?(?<!`)\1(?!`)/g, "");
 
   test.each(["markdown", "plaintext"] as const)("a client that asks for %s gets it", async (markup) => {
     const { repo, second } = twoCommits();
