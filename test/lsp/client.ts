@@ -39,6 +39,8 @@ export interface ClientOptions {
   initializationOptions?: object;
   /** Another client's `home`, to share its cache folder. Default: a new one, removed by `stop`. */
   home?: string;
+  /** For Node, such as a cap on the heap. */
+  nodeFlags?: string[];
 }
 
 export function fileUri(...path: string[]): string {
@@ -100,7 +102,7 @@ export class Client {
     this.options = options;
     this.home = options.home ?? realpathSync(mkdtempSync(join(tmpdir(), "gitfiles-home-")));
     const cache = join(this.home, "cache");
-    this.process = spawn(process.execPath, [BUNDLE, "--stdio"], {
+    this.process = spawn(process.execPath, [...(options.nodeFlags ?? []), BUNDLE, "--stdio"], {
       cwd: this.home,
       env: { PATH: "", HOME: this.home, USERPROFILE: this.home, XDG_CACHE_HOME: cache, LOCALAPPDATA: cache },
     });
