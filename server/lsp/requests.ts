@@ -8,7 +8,7 @@ import { pathOfUri, uriOfPath } from "../repository/uris.ts";
 import { textRoleOf } from "../views/text/role.ts";
 import { runJob } from "./jobs.ts";
 import type { Session } from "./session.ts";
-import { answer, invalidParams, RESOLVERS } from "./view-params.ts";
+import { answer, RESOLVERS } from "./view-params.ts";
 
 export function register(session: Session): ServerCapabilities {
   const { connection } = session;
@@ -18,11 +18,9 @@ export function register(session: Session): ServerCapabilities {
     if (!resolve) return new ResponseError(ErrorCodes.MethodNotFound, `Unhandled method ${method}`);
     return runJob(session, token, (job) => answer(session, resolve, params, job));
   });
-  connection.onRequest(FILE_KIND_REQUEST, (params: Partial<FileParams>, token: CancellationToken) => {
-    const { uri } = params;
-    if (typeof uri !== "string") throw invalidParams('"uri" must be a string');
-    return runJob(session, token, () => fileKind(pathOfUri(uri)));
-  });
+  connection.onRequest(FILE_KIND_REQUEST, ({ uri }: FileParams, token: CancellationToken) =>
+    runJob(session, token, () => fileKind(pathOfUri(uri))),
+  );
   return {};
 }
 

@@ -1,7 +1,8 @@
-import { createConnection, type ServerCapabilities } from "vscode-languageserver/node";
+import type { ServerCapabilities } from "vscode-languageserver/node";
 import { version } from "../../package.json";
 import * as codeActions from "./code-actions.ts";
 import * as commands from "./commands.ts";
+import { openConnection } from "./connection.ts";
 import * as definition from "./definition.ts";
 import * as hover from "./hover.ts";
 import * as lenses from "./lenses.ts";
@@ -31,7 +32,7 @@ const FEATURES: { register(session: Session): ServerCapabilities }[] = [
 ];
 
 export function serve(): void {
-  const connection = createConnection(process.stdin, process.stdout);
+  const connection = openConnection();
   // A fault in work that no request waits for, such as a refresh, must not end the server.
   const report = (error: unknown) =>
     connection.console.error(error instanceof Error ? (error.stack ?? error.message) : String(error));
