@@ -12,12 +12,24 @@ export const LIMITS = {
   treeDepth: 4096,
   /** A name or other field that runs until a terminator. */
   fieldBytes: 16 * MiB,
+  /** A commit or a tag, which takes many times its size once it is parsed. */
+  commitBytes: 16 * MiB,
+  /** Of a commit or a tag. Each parent is one. */
+  headers: 200_000,
+  /** In an index of version 4, where a few bytes can repeat all of the path before. The first `fieldBytes` are free. */
+  averagePathBytes: 1024,
+  /** In one document. */
+  links: 250_000,
   /** A document that is searched for links. */
   scannedCharacters: 32 * MiB,
 } as const;
 
 /** Input that may be sound, but is past one of the limits. */
 export class LimitError extends Error {}
+
+export function checkLimit(count: number, limit: number, what: string, unit: string): void {
+  if (count > limit) throw new LimitError(`${what} has ${grouped(count)} ${unit}, and the limit is ${grouped(limit)}`);
+}
 
 export function checkFitsInMemory(size: number, what: string): void {
   if (size <= LIMITS.bytesInMemory) return;

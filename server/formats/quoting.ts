@@ -19,8 +19,10 @@ export function quotePath(path: Buffer, quoteNonAscii: boolean): string {
 
 /** Bytes in C's quotes, always. */
 export function quote(bytes: Buffer, quoteNonAscii = false): string {
-  let escaped = "";
-  for (const byte of bytes) escaped += mustEscape(byte, quoteNonAscii) ? escapeByte(byte) : String.fromCharCode(byte);
+  const escaped = bytes.toString("latin1").replace(/[^ !#-[\]-~]/g, (character) => {
+    const byte = character.charCodeAt(0);
+    return mustEscape(byte, quoteNonAscii) ? escapeByte(byte) : character;
+  });
   return `"${fromBytes(Buffer.from(escaped, "latin1"))}"`;
 }
 

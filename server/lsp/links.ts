@@ -1,7 +1,9 @@
 import { LRUCache } from "lru-cache";
 import type { DocumentLink, ServerCapabilities } from "vscode-languageserver/node";
 import { digest, SHA1 } from "../formats/hash.ts";
+import { checkLimit, LIMITS } from "../formats/limits.ts";
 import { NotFoundError } from "../repository/errors.ts";
+import { statOf } from "../repository/files.ts";
 import type { Job } from "../repository/job.ts";
 import { destinationOf } from "../views/destination.ts";
 import { rangesOf } from "../views/page.ts";
@@ -34,6 +36,7 @@ async function linksIn(document: Document, data: string, cache: LinkCache, job: 
     known[line] = columns;
     for (const [start, end] of columns)
       links.push({ range: { start: { line, character: start }, end: { line, character: end } }, data });
+    if (links.length >= LIMITS.links) return links.slice(0, LIMITS.links);
     if ((isNew || line % 1024 === 0) && job.isDue) {
       await job.pause("Looking for ids", line, document.lineCount);
       // Starting again costs little: the lines that were scanned and have not changed are known.
@@ -52,9 +55,12 @@ export function register(session: Session): ServerCapabilities {
   session.connection.onDocumentLinks(({ textDocument: { uri } }, token) =>
     runQuietly(session, token, async (job) => {
       const document = await documentAt(session, uri, job);
+      if (!document) return [];
+      const length = session.buffers.get(uri)?.getText().length ?? (document.path ? statOf(document.path)?.size : 0);
+      checkLimit(length ?? 0, LIMITS.scannedCharacters, `No links: ${document.path ?? uri}`, "characters");
       const key = digest(SHA1, Buffer.from(uri)).slice(0, 10);
       uris.set(key, uri);
-      return document ? linksIn(document, key, cache, job) : [];
+      return linksIn(document, key, cache, job);
     }),
   );
   session.connection.onDocumentLinkResolve((link, token) =>

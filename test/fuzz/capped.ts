@@ -5,13 +5,13 @@ import type { Client } from "../lsp/client.ts";
 import { startEditor } from "../lsp/editor.ts";
 
 export const MiB = 1024 * 1024;
-export const REQUEST_FAILED = -32803;
-export const HEAP_CAP = "--max-old-space-size=256";
+const REQUEST_FAILED = -32803;
+const HEAP_CAP = "--max-old-space-size=256";
 /** Only a hang takes this long. */
 const PATIENCE_MS = 20_000;
 
 export function startCapped(repo: { dir: string }, nodeFlags: string[] = []): Promise<Client> {
-  return startEditor(repo, { nodeFlags: [HEAP_CAP, ...nodeFlags] });
+  return startEditor(repo, { nodeFlags: [HEAP_CAP, ...nodeFlags], processId: null });
 }
 
 /** Runs `ask`, and checks that the server neither hung, nor logged a fault of its own, nor outgrew its memory. */
@@ -32,7 +32,8 @@ export async function bounded<T>(client: Client, ask: () => Promise<T>, mostByte
     return result;
   } finally {
     clearTimeout(killer);
-    expect(client.stderr).toBe("");
+    const { exitCode, signalCode } = client.process;
+    expect({ stderr: client.stderr, ended: exitCode ?? signalCode }).toEqual({ stderr: "", ended: null });
   }
 }
 

@@ -41,6 +41,8 @@ export interface ClientOptions {
   home?: string;
   /** For Node, such as a cap on the heap. */
   nodeFlags?: string[];
+  /** Null keeps the server from ending when it cannot signal this process, as under another user. */
+  processId?: null;
 }
 
 export function fileUri(...path: string[]): string {
@@ -151,7 +153,7 @@ export class Client {
     const { folders = [], markup = "plaintext", textDocumentContent = true, showDocument = true } = this.options;
     const workspaceFolders = folders.map(workspaceFolder);
     const result = await this.request<InitializeResult>("initialize", {
-      processId: process.pid,
+      processId: this.options.processId === null ? null : process.pid,
       rootUri: workspaceFolders[0]?.uri ?? null,
       workspaceFolders,
       initializationOptions: this.options.initializationOptions,

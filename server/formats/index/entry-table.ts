@@ -1,5 +1,5 @@
 import type { HashAlgorithm, ObjectId } from "../hash.ts";
-import { checkFitsInMemory } from "../limits.ts";
+import { checkFitsInMemory, LIMITS } from "../limits.ts";
 import type { Problem } from "../problem.ts";
 import { NUL, Reader } from "../reader.ts";
 import type { ByteSource } from "../source.ts";
@@ -119,7 +119,7 @@ export class EntryTable implements IndexEntries {
       const entry = `entry ${grouped(count + 1)} of ${grouped(this.declaredCount)}`;
       const message =
         end < 0 ? `has a malformed path in ${entry}` : `ends at byte ${grouped(this.source.size)}, inside ${entry}`;
-      this.problem = { offset: windowAt + start, message };
+      this.problem ??= { offset: windowAt + start, message };
     }
   }
 
@@ -160,8 +160,14 @@ export class EntryTable implements IndexEntries {
     const nul = bytes.indexOf(NUL, at);
     if (nul < 0) return Infinity;
     const end = start + kept + nul - at;
-    if (end > written.length) checkFitsInMemory(end, "the list of the index's paths");
-    const paths = end > written.length ? Buffer.concat([written], end * 2) : written;
+    const room = Math.min(LIMITS.fieldBytes + count * LIMITS.averagePathBytes, LIMITS.bytesInMemory);
+    if (end > room) {
+      const entry = `entry ${grouped(count + 1)} of ${grouped(this.declaredCount)}`;
+      const message = `has paths that, written out, pass the limit of ${grouped(room)} bytes at ${entry}`;
+      this.problem = { offset: this.offsetAt(count), message };
+      return -1;
+    }
+    const paths = end > written.length ? Buffer.concat([written], Math.min(end * 2, LIMITS.bytesInMemory)) : written;
     this.paths = paths;
     paths.copyWithin(start, previousStart, previousStart + kept);
     for (let to = start + kept; at < nul; ) paths[to++] = bytes[at++] ?? 0;

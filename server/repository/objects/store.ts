@@ -1,5 +1,6 @@
 import { join, resolve } from "node:path";
 import type { HashAlgorithm, ObjectId } from "../../formats/hash.ts";
+import { LimitError } from "../../formats/limits.ts";
 import { type Commit, parseCommit } from "../../formats/object/commit.ts";
 import { type GitObject, hashObject, type ObjectHeader } from "../../formats/object/object.ts";
 import { parseTag } from "../../formats/object/tag.ts";
@@ -118,10 +119,10 @@ export class ObjectStore {
     let current = id;
     for (let step = 0; step < LONGEST_TAG_CHAIN; step++) {
       const target = this.tagTarget(current);
-      if (!target) break;
+      if (!target) return current;
       current = target;
     }
-    return current;
+    throw new LimitError(`the tag ${id} starts a chain of tags that is circular, or longer than ${LONGEST_TAG_CHAIN}`);
   }
 
   /** Up to `limit` ids that start with two or more lower-case digits, sorted. */

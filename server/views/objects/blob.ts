@@ -6,6 +6,8 @@ import { hexPairs } from "../bytes/body.ts";
 import { type Body, between, type Line } from "../view.ts";
 
 const LARGEST_WHOLE_TEXT = 8 * 1024 * 1024;
+/** A line takes far more memory than its bytes do. */
+const MOST_WHOLE_LINES = 256 * 1024;
 const TEXT_PAGE_BYTES = 256 * 1024;
 const DUMP_PAGE_BYTES = 32 * 1024;
 const DUMP_ROW = 16;
@@ -24,8 +26,18 @@ export function textLines(text: string): Line[] {
   return lines;
 }
 
+function fitsOnOnePage(content: ContentSource): boolean {
+  if (content.size <= MOST_WHOLE_LINES) return true;
+  if (content.size > LARGEST_WHOLE_TEXT) return false;
+  const bytes = content.read(0, content.size);
+  let lines = 0;
+  for (let at = bytes.indexOf(LF); at >= 0; at = bytes.indexOf(LF, at + 1))
+    if (++lines > MOST_WHOLE_LINES) return false;
+  return true;
+}
+
 export function textBlobBody(content: ContentSource): Body {
-  const pages = content.size > LARGEST_WHOLE_TEXT ? Math.floor(content.size / TEXT_PAGE_BYTES) : 1;
+  const pages = fitsOnOnePage(content) ? 1 : Math.floor(content.size / TEXT_PAGE_BYTES);
   // A page starts at the next line, or failing that at the next character.
   const startOf = (page: number): number => {
     if (page === 1 || page > pages) return page === 1 ? 0 : content.size;
