@@ -2,6 +2,7 @@ import { toBytes } from "../formats/text.ts";
 import { Job } from "../repository/job.ts";
 import type { Place } from "../views/address.ts";
 import { escapedLine } from "../views/escape.ts";
+import { formatWarning } from "../views/format-warning.ts";
 import { textOf } from "../views/lines.ts";
 import { openView } from "../views/open.ts";
 import { checkPage, introLines, makePage, resultOf } from "../views/page.ts";
@@ -28,9 +29,11 @@ export async function printView(find: (job: Job) => Place | Promise<Place>, opti
       if (problem?.severity === "error" && problems.size <= MOST_COMPLAINTS) problems.add(problem.message);
   };
   const isExact = Boolean(options.plain) && !process.stdout.isTTY;
+  let warning: string | undefined;
   try {
     const { address, anchor } = await find(job);
     const view = await openView(address, job);
+    warning = view.repository && formatWarning(view.repository);
     if (options.json) {
       const page = await makePage(view, job, anchor);
       noteProblems(page.lines);
@@ -50,6 +53,7 @@ export async function printView(find: (job: Job) => Place | Promise<Place>, opti
     }
   } finally {
     await output.end();
+    if (warning) complain(`warning: ${warning}`);
   }
   for (const [count, message] of [...problems].entries())
     complain(count < MOST_COMPLAINTS ? message : "There are more problems.");

@@ -14,9 +14,9 @@ export function parseAttributes(text: string): AttributeRule[] {
     .replace(/^\ufeff/, "")
     .split("\n")
     .flatMap((line) => {
-      const [pattern, ...words] = line.match(/^\s*"(?:[^"\\]|\\.)*"|\S+/g) ?? [];
+      const [pattern, ...words] = line.match(/^[ \t\r]*"(?:[^"\\]|\\.)*"|[^ \t\r]+/g) ?? [];
       if (!pattern || /^[#!]/.test(pattern)) return [];
-      return [{ pattern: unquotePath(pattern.trim()), states: words.map(parseState) }];
+      return [{ pattern: unquotePath(pattern.replace(/^[ \t\r]+/, "")), states: words.map(parseState) }];
     });
 }
 

@@ -21,7 +21,7 @@ export interface ConfigFile {
 }
 
 const BLANK = /(?:[ \t\r\n]|[#;][^\n]*)*/y;
-const SECTION = /\[([A-Za-z0-9.-]+)(?:[ \t\r]+"((?:[^"\\\n]|\\[^\n])*)")?\]/y;
+const SECTION = /\[(?!\])([A-Za-z0-9.-]*)(?:[ \t\r]+"((?:[^"\\\n]|\\[^\n])*)")?\]/y;
 const NAME = /([A-Za-z][A-Za-z0-9-]*)[ \t]*(?:(=)[ \t]*|(?=\r?\n|$))/y;
 const ESCAPES: Record<string, string> = { t: "\t", b: "\b", n: "\n", "\\": "\\", '"': '"' };
 
@@ -92,5 +92,6 @@ function parseValue(text: string, start: number): { value: string; end: number }
 export function configBoolean(value: string | undefined): boolean | undefined {
   if (value === undefined || /^(true|yes|on)$/i.test(value)) return true;
   if (/^(false|no|off|)$/i.test(value)) return false;
-  return /^[+-]?\d+[kmg]?$/i.test(value) ? Number.parseInt(value, 10) !== 0 : undefined;
+  const digits = /^\s*[+-]?(?:0x([0-9a-f]+)|(0[0-7]*|[1-9]\d*))[kmg]?$/i.exec(value);
+  return digits ? /[^0]/.test(digits[1] ?? digits[2] ?? "") : undefined;
 }

@@ -145,7 +145,7 @@ export class DeliveredViews {
     else Object.assign(delivery, { uri, digest: digestOf(page.text) });
     this.recent.set(key, delivery);
     this.pages.set(key, page);
-    if (repository) this.session.onRepository(repository);
+    if (repository) this.session.meet(repository);
   }
 
   private update(delivery: Delivery, text: string): void {

@@ -46,7 +46,7 @@ export async function documentAt(session: Session, uri: string, job: Job): Promi
   const repository = origin ? (isPointer ? ifSound(() => findRepository(origin)) : findRepository(origin)) : undefined;
   const role = path ? textRoleOf(repository, path, buffer?.getText().slice(0, TELLING_LENGTH)) : undefined;
   if (!repository && !role) return undefined;
-  if (repository) session.onRepository(repository);
+  if (repository) session.meet(repository);
   let text = buffer;
   const content = () => (text ??= TextDocument.create(uri, "", 0, textOnDisk(path)));
   let annotate: ReturnType<typeof annotatorOf> | undefined;

@@ -43,9 +43,9 @@ export function register(session: Session): ServerCapabilities {
     hasWarned = true;
   };
 
-  session.onRepository = ({ home, gitDir, commonDir }) => {
+  session.onRepository = ({ home, gitDir, commonDir, refDirs }) => {
     session.homes.add(home);
-    const key = `${home}\0${gitDir}`;
+    const key = `${home}\0${gitDir}\0${refDirs.gitDir}`;
     if (watchers.get(key)) return;
     const onChange = (paths: string[]) => {
       const store = ifSound(() => findRepository(home))?.refs.store;
@@ -54,7 +54,10 @@ export function register(session: Session): ServerCapabilities {
     };
     watchers.set(
       key,
-      new Watcher({ home, gitDir, commonDir }, { onChange, onFailure, matters: (path) => diagnostics.mentions(path) }),
+      new Watcher(
+        { home, gitDir, commonDir, refDirs },
+        { onChange, onFailure, matters: (path) => diagnostics.mentions(path) },
+      ),
     );
   };
   // The work tree is not watched, but a save is a change to it that lenses should show.

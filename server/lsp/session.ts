@@ -1,14 +1,18 @@
-import {
-  type ClientCapabilities,
-  type Connection,
-  type InitializeParams,
-  TextDocuments,
-} from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { InitializationOptions } from "../protocol.ts";
 import type { Repository } from "../repository/repository.ts";
 import { pathOfUri } from "../repository/uris.ts";
+import { escaped } from "../views/escape.ts";
+import { formatWarning } from "../views/format-warning.ts";
 import { DeliveredViews } from "./delivered-views.ts";
+import {
+  type ClientCapabilities,
+  type Connection,
+  type InitializeParams,
+  MessageType,
+  ShowMessageNotification,
+  TextDocuments,
+} from "./library.ts";
 
 /** What the features share while one client is connected. */
 export class Session {
@@ -23,6 +27,8 @@ export class Session {
   readonly homes = new Set<string>();
   /** Called with each repository that a request touches. */
   onRepository: (repository: Repository) => void = () => {};
+  private readonly met = new WeakSet<Repository>();
+  private readonly warnings = new Set<string>();
 
   constructor(
     readonly connection: Connection,
@@ -35,5 +41,19 @@ export class Session {
     const uris = params.workspaceFolders?.map(({ uri }) => uri) ?? (params.rootUri ? [params.rootUri] : []);
     this.folders = uris.flatMap((uri) => pathOfUri(uri) ?? []);
     this.views = new DeliveredViews(this);
+  }
+
+  /** A request has touched this repository. */
+  meet(repository: Repository): void {
+    this.onRepository(repository);
+    if (this.met.has(repository)) return;
+    this.met.add(repository);
+    const warning = formatWarning(repository);
+    if (!warning || this.warnings.has(warning)) return;
+    this.warnings.add(warning);
+    void this.connection.sendNotification(ShowMessageNotification.type, {
+      type: MessageType.Warning,
+      message: escaped(warning),
+    });
   }
 }

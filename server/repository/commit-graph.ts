@@ -12,6 +12,7 @@ import { isFile, readText } from "./files.ts";
 import { Derived } from "./freshness.ts";
 import type { Job } from "./job.ts";
 import type { Repository } from "./repository.ts";
+import { graftsOf } from "./rewrites.ts";
 
 /** A file up to this size is checked against its checksum and kept in memory. A larger one is read by position. */
 const LARGEST_LOADED = 64 * 1024 * 1024;
@@ -142,8 +143,7 @@ export function whyGraphIsUnused(repository: Repository): string | undefined {
   const { config, commonDir } = repository;
   if (config.boolean("core.commitgraph") === false) return "core.commitGraph is off";
   if (isFile(join(commonDir, "shallow"))) return "the repository is shallow";
-  if (/^[0-9a-f]{40}/im.test(ifSound(() => readText(join(commonDir, "info", "grafts"))) ?? ""))
-    return "info/grafts changes the parents of commits";
+  if (graftsOf(repository).size > 0) return "info/grafts changes the parents of commits";
   return undefined;
 }
 
@@ -154,18 +154,18 @@ function findGraph(repository: Repository, uses: (path: string) => string): Comm
   for (const folder of folders) {
     uses(join(dirname(folder), "alternates"));
     const single = uses(join(dirname(folder), "commit-graph"));
-    if (isFile(single)) return chainOf([loadLayer(single, hash)]);
-    const checksums = readText(uses(join(folder, "commit-graph-chain")))?.match(/.+/g);
-    if (!checksums) continue;
+    const whole = isFile(single) ? ifSound(() => chainOf([loadLayer(single, hash)])) : undefined;
+    if (whole) return whole;
     const files: LayerFile[] = [];
-    for (const checksum of checksums) {
-      if (!isFullId(checksum, hash)) return undefined;
+    // A layer that is missing or damaged ends the chain, and those below it still count.
+    for (const checksum of ifSound(() => readText(uses(join(folder, "commit-graph-chain"))))?.match(/.+/g) ?? []) {
+      if (!isFullId(checksum, hash)) break;
       const path = folders.map((candidate) => uses(join(candidate, layerFileName(checksum)))).find(isFile);
-      const file = path ? loadLayer(path, hash) : undefined;
-      if (file?.layer.checksum !== checksum || file.layer.bases.length !== files.length) return undefined;
+      const file = path ? ifSound(() => loadLayer(path, hash)) : undefined;
+      if (file?.layer.checksum !== checksum || !ifSound(() => chainOf([...files, file]))) break;
       files.push(file);
     }
-    return chainOf(files);
+    if (files.length > 0) return new CommitGraph(files);
   }
   return undefined;
 }
@@ -177,7 +177,7 @@ async function hasReplacements({ config, refs }: Repository, job: Job): Promise<
 
 const graphs = new WeakMap<Repository, Derived<CommitGraph | undefined>>();
 
-/** The repository's commit-graph. Nothing if there is none, if it is damaged, or if git would not use it. */
+/** The repository's commit-graph. Nothing if there is no sound one, or if git would not use it. */
 export async function commitGraphOf(repository: Repository, job: Job): Promise<CommitGraph | undefined> {
   if (whyGraphIsUnused(repository)) return undefined;
   const derived = graphs.get(repository) ?? new Derived((uses) => ifSound(() => findGraph(repository, uses)));

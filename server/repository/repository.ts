@@ -1,8 +1,10 @@
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { HASH_ALGORITHMS, type HashAlgorithm, type ObjectId } from "../formats/hash.ts";
-import { type Config, configFile, effectiveConfig } from "./config.ts";
+import { Config, configFile, effectiveConfig, readConfig } from "./config.ts";
+import { realPath } from "./discovery.ts";
 import { DamageError, ifSound } from "./errors.ts";
 import { readText } from "./files.ts";
+import { isSameFormat, type RepositoryFormat, repositoryFormat } from "./format.ts";
 import { Derived } from "./freshness.ts";
 import { type Index, loadIndex } from "./index.ts";
 import { ObjectStore } from "./objects/store.ts";
@@ -32,10 +34,13 @@ export class Repository implements Layout {
   readonly commonDir: string;
   readonly hash: HashAlgorithm;
   readonly refFormat: string;
+  /** What the git folder and the common dir are to refs: the same folders, unless `extensions.refStorage` has a path. */
+  readonly refDirs: Pick<Layout, "gitDir" | "commonDir">;
   readonly objects: ObjectStore;
   readonly refs: Refs;
   readonly indexPath: string;
-  private readonly formatConfig: Derived<Config>;
+  private openedAs: RepositoryFormat;
+  private readonly declared: Derived<RepositoryFormat>;
   private readonly worktreeConfig: Derived<Config>;
   private readonly settings: Derived<Config>;
   private readonly shallowCommits: Derived<Set<ObjectId>>;
@@ -47,9 +52,10 @@ export class Repository implements Layout {
     this.indexPath = join(gitDir, "index");
     const configPath = join(commonDir, "config");
     const worktreeConfigPath = join(gitDir, "config.worktree");
-    this.formatConfig = configFile(configPath);
+    this.declared = new Derived((uses) => repositoryFormat(readConfig(uses(configPath))));
     this.worktreeConfig = configFile(worktreeConfigPath);
-    const { objectFormat, refFormat } = this.formats();
+    this.openedAs = this.format;
+    const { objectFormat, refFormat, refLocation } = this.openedAs;
     const hash = HASH_ALGORITHMS.find(({ name }) => name === objectFormat);
     if (!hash) throw new DamageError(configPath, `names the object format "${objectFormat}", which is not known`);
     const Store = REF_STORES.get(refFormat);
@@ -59,11 +65,20 @@ export class Repository implements Layout {
     }
     this.hash = hash;
     this.refFormat = refFormat;
+    this.refDirs = { gitDir, commonDir };
+    if (refLocation !== undefined) {
+      const root = realPath(resolve(commonDir, refLocation));
+      this.refDirs = {
+        gitDir: gitDir === commonDir ? root : join(root, "worktrees", basename(gitDir)),
+        commonDir: root,
+      };
+    }
     this.objects = new ObjectStore(join(commonDir, "objects"), hash);
-    this.refs = new Refs(new Store(gitDir, commonDir, hash), this.objects);
+    this.refs = new Refs(new Store(this.refDirs.gitDir, this.refDirs.commonDir, hash), this.objects);
     this.settings = effectiveConfig({
       gitDir,
-      files: [configPath, worktreeConfigPath],
+      files: () => (this.hasWorktreeConfig ? [configPath, worktreeConfigPath] : [configPath]),
+      workTree: () => this.workTree,
       branch: (uses) => {
         for (const { name } of this.refs.resolve("HEAD").chain) this.refs.store.sourcesOf(name).forEach(uses);
         return /^refs\/heads\/(.*)/.exec(this.refs.resolve("HEAD").leaf)?.[1];
@@ -76,8 +91,14 @@ export class Repository implements Layout {
 
   /** False once another kind of repository has been made in the same place. */
   get isCurrent(): boolean {
-    const { objectFormat, refFormat } = this.formats();
-    return objectFormat === this.hash.name && refFormat === this.refFormat;
+    const { format } = this;
+    if (!isSameFormat(format, this.openedAs)) return false;
+    this.openedAs = format;
+    return true;
+  }
+
+  get format(): RepositoryFormat {
+    return this.declared.value;
   }
 
   get config(): Config {
@@ -90,14 +111,18 @@ export class Repository implements Layout {
   }
 
   get workTree(): string | undefined {
-    const shared = this.formatConfig.value;
-    const perWorktree = shared.boolean("extensions.worktreeconfig") ? [this.worktreeConfig.value] : [];
-    // The shared config's `core.bare` and `core.worktree` are about the main worktree alone.
-    for (const config of this.gitDir === this.commonDir ? [...perWorktree, shared] : perWorktree) {
-      if (config.boolean("core.bare")) return undefined;
-      const configured = config.text("core.worktree");
-      if (configured) return resolve(this.gitDir, configured);
-    }
+    // Unless worktrees have configs of their own, `core.bare` and `core.worktree` are about the main one alone.
+    const shared = this.format.config.entries;
+    const config = new Config(
+      this.hasWorktreeConfig
+        ? [...shared, ...this.worktreeConfig.value.entries]
+        : this.gitDir === this.commonDir
+          ? shared
+          : [],
+    );
+    if (config.boolean("core.bare")) return undefined;
+    const configured = config.text("core.worktree");
+    if (configured) return realPath(resolve(this.gitDir, configured));
     return this.home === this.gitDir ? undefined : this.home;
   }
 
@@ -114,18 +139,17 @@ export class Repository implements Layout {
   /** Whether a remote has promised the objects that are missing. */
   get isPartial(): boolean {
     return (
+      this.format.config.text("extensions.partialclone") !== undefined ||
       this.config.entries.some(
         ({ key }) =>
-          key === "extensions.partialclone" || (/^remote\..*\.promisor$/s.test(key) && this.config.boolean(key)),
-      ) || this.objects.packs().some((pack) => pack.isPromisor)
+          /^remote\..*\.partialclonefilter$/s.test(key) ||
+          (/^remote\..*\.promisor$/s.test(key) && this.config.boolean(key)),
+      ) ||
+      this.objects.packs().some((pack) => pack.isPromisor)
     );
   }
 
-  private formats(): { objectFormat: string; refFormat: string } {
-    const config = this.formatConfig.value;
-    return {
-      objectFormat: config.text("extensions.objectformat") ?? "sha1",
-      refFormat: config.text("extensions.refstorage") ?? "files",
-    };
+  private get hasWorktreeConfig(): boolean {
+    return this.format.config.boolean("extensions.worktreeconfig") ?? false;
   }
 }

@@ -1,10 +1,13 @@
 import { isFullId, isNullId, type ObjectId } from "../formats/hash.ts";
-import { MODE } from "../formats/mode.ts";
+import { MODE, typeOfMode } from "../formats/mode.ts";
+import type { Commit } from "../formats/object/commit.ts";
 import { type ObjectType, objectTypeNamed } from "../formats/object/object.ts";
 import { toBytes } from "../formats/text.ts";
+import { designedAbsence, IN_SUBMODULE } from "./absence.ts";
 import { DamageError, ifSound, NotFoundError } from "./errors.ts";
 import type { ResolvedRef } from "./refs/refs.ts";
 import type { Repository } from "./repository.ts";
+import { graftsOf, replacementOf } from "./rewrites.ts";
 import { entryAtPath } from "./trees.ts";
 
 const SHORTEST_ABBREVIATION = 4;
@@ -34,10 +37,32 @@ export function resolveRevision(repository: Repository, text: string): Revision 
   if (!id) return undefined;
   for (const [step] of steps.matchAll(/\^\{[^}]*\}|[~^]\d*|.+/gs)) id = takeStep(repository, id, step, text);
   if (path === undefined) return { id };
-  const tree = peelTo(repository, id, "tree", text);
-  const entry = path === "" ? { id: tree } : entryAtPath(repository.objects, tree, toBytes(path.replace(/\/$/, "")));
-  if (!entry) throw new NotFoundError(`${text}: there is no path "${path}" in ${text.slice(0, -path.length - 1)}`);
-  return { id: entry.id, path };
+  return { id: followPath(repository, peelTo(repository, id, "tree", text), path, text), path };
+}
+
+function absent(repository: Repository, what: string, id: ObjectId, text: string): NotFoundError {
+  return new NotFoundError(
+    `${text}: the ${what} ${id} ${designedAbsence(repository, id) ?? "is not in this repository"}`,
+  );
+}
+
+function followPath(repository: Repository, root: ObjectId, path: string, text: string): ObjectId {
+  const { objects } = repository;
+  let [id, type] = [root, "tree"];
+  for (const name of path === "" ? [] : path.replace(/\/$/, "").split("/")) {
+    const tree = type === "tree" ? objects.tree(replacementOf(repository, id) ?? id) : undefined;
+    if (type === "tree" && !tree && !objects.has(id)) throw absent(repository, "tree", id, text);
+    const entry = tree?.find(toBytes(name));
+    if (!entry) throw new NotFoundError(`${text}: there is no path "${path}" in ${text.slice(0, -path.length - 1)}`);
+    [id, type] = [entry.id, typeOfMode(entry.mode)];
+    if (type === "commit" && !objects.has(id)) throw new NotFoundError(`${text}: ${id} ${IN_SUBMODULE}`);
+  }
+  return id;
+}
+
+/** A revision names what it does in git, so its steps go through replacements and grafts. */
+function commitAsGitSees(repository: Repository, id: ObjectId): Commit | undefined {
+  return repository.objects.commit(replacementOf(repository, id) ?? id);
 }
 
 function resolveName(repository: Repository, name: string, wanted: ObjectType | undefined): ObjectId | undefined {
@@ -105,33 +130,44 @@ function takeStep(repository: Repository, id: ObjectId, step: string, text: stri
   if (!/^[~^]\d*$/.test(step)) throw new NotFoundError(`${text}: "${step}" is not understood in a revision`);
   const count = step.length > 1 ? Number(step.slice(1)) : 1;
   let commit = peelTo(repository, id, "commit", text);
-  if (step.startsWith("^")) return count === 0 ? commit : parentOf(repository, commit, count, text);
+  const grafts = graftsOf(repository);
+  if (step.startsWith("^")) return count === 0 ? commit : parentOf(repository, grafts, commit, count, text);
   const seen = new Set<ObjectId>();
   while (seen.size < count) {
     if (seen.has(commit))
       throw new NotFoundError(`${text}: the commit ${commit} is its own ancestor, so it is damaged`);
     seen.add(commit);
-    commit = parentOf(repository, commit, 1, text);
+    commit = parentOf(repository, grafts, commit, 1, text);
   }
   return commit;
 }
 
-function parentOf(repository: Repository, id: ObjectId, number: number, text: string): ObjectId {
+function parentOf(
+  repository: Repository,
+  grafts: Map<ObjectId, ObjectId[]>,
+  id: ObjectId,
+  number: number,
+  text: string,
+): ObjectId {
   if (repository.shallow.has(id))
     throw new NotFoundError(`${text}: the parents of ${id} are cut off by the shallow clone`);
-  const commit = repository.objects.commit(id);
-  if (!commit) throw new NotFoundError(`${text}: the commit ${id} is not in this repository`);
-  const parent = commit.parents[number - 1];
+  const commit = commitAsGitSees(repository, id);
+  if (!commit) throw absent(repository, "commit", id, text);
+  const parent = (grafts.get(id) ?? commit.parents)[number - 1];
+  if (!parent && grafts.has(id) && commit.parents[number - 1])
+    throw new NotFoundError(`${text}: that parent of ${id} is cut off by info/grafts`);
   if (!parent)
     throw new NotFoundError(`${text}: the commit ${id} has no parent${number > 1 ? ` number ${number}` : ""}`);
   return parent;
 }
 
-function peelTo({ objects }: Repository, start: ObjectId, wanted: ObjectType, text: string): ObjectId {
+function peelTo(repository: Repository, start: ObjectId, wanted: ObjectType, text: string): ObjectId {
+  const { objects } = repository;
   const id = wanted === "tag" ? start : objects.peel(start);
   const type = objects.header(id)?.type;
-  if (!type) throw new NotFoundError(`${text}: the object ${id} is not in this repository`);
-  const found = type === wanted ? id : type === "commit" && wanted === "tree" ? objects.commit(id)?.tree : undefined;
+  if (!type) throw absent(repository, "object", id, text);
+  const found =
+    type === wanted ? id : type === "commit" && wanted === "tree" ? commitAsGitSees(repository, id)?.tree : undefined;
   if (!found) throw new NotFoundError(`${text}: ${id} is a ${type}, and leads to no ${wanted}`);
   return found;
 }

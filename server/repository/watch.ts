@@ -3,7 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { ifSound } from "./errors.ts";
 import { listFolder, osPath, statOf } from "./files.ts";
 import { identityOf } from "./freshness.ts";
-import type { Layout } from "./repository.ts";
+import type { Layout, Repository } from "./repository.ts";
 
 /** A burst is over after this long without an event, or this long after it began. */
 const QUIET_MS = 60;
@@ -32,7 +32,7 @@ export class Watcher {
   private poller: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: Layout & Partial<Pick<Repository, "refDirs">>,
     private readonly hooks: WatchHooks,
   ) {
     this.follow();
@@ -46,8 +46,8 @@ export class Watcher {
   }
 
   private folders(): string[] {
-    const { gitDir, commonDir } = this.layout;
-    const roots = [...new Set([gitDir, commonDir])];
+    const { gitDir, commonDir, refDirs = this.layout } = this.layout;
+    const roots = [...new Set([gitDir, commonDir, refDirs.gitDir, refDirs.commonDir])];
     const refFolders = roots.flatMap((root) => [join(root, "refs"), join(root, "logs")]);
     for (const folder of refFolders) {
       if (refFolders.length >= MOST_REF_FOLDERS) break;

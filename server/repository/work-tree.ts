@@ -79,7 +79,7 @@ export class WorkTree {
     if (text === false) return undefined;
     // Git for Windows turns `core.autocrlf` on in a system file whose place only git knows.
     const automatic =
-      this.config.text("core.autocrlf") === "input" ||
+      this.config.text("core.autocrlf")?.toLowerCase() === "input" ||
       (this.config.boolean("core.autocrlf") ?? process.platform === "win32");
     return text || states.get("eol") || automatic ? "line ends" : undefined;
   }

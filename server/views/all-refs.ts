@@ -19,7 +19,7 @@ export async function allRefsView(address: Address, repository: Repository, job:
     fileName: "refs.gitfiles",
     forms: ["listing"],
     command: "git show-ref --head --dereference",
-    sources: [join(repository.gitDir, "HEAD"), ...sources],
+    sources: [join(repository.refDirs.gitDir, "HEAD"), ...sources],
     intro: [
       comment(
         `HEAD and ${counted(refs.length, "ref")}. A ref is a name for an object: a branch, a tag, or a remote's branch.`,
@@ -46,6 +46,8 @@ function refLines(repository: Repository, ref: ResolvedRef): Line[] {
     const error = unresolvable(ref);
     return [error instanceof DamageError ? errorLine(repository, error) : comment(`${error.message}.`)];
   }
+  if (!repository.objects.has(id) && repository.isPartial)
+    return [line(idSpan(id), " ", refSpan(name)), comment(`Its object ${absenceOf(repository, id)}.`)];
   if (!repository.objects.has(id)) {
     return [
       errorLine(

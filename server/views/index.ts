@@ -4,9 +4,9 @@ import type { Extensions } from "../formats/index/extensions.ts";
 import type { ResolvedStage } from "../formats/index/resolve-undo.ts";
 import { pathOfFolder } from "../formats/index/untracked-cache.ts";
 import { modeDigits } from "../formats/mode.ts";
-import { quotePath } from "../formats/quoting.ts";
+import { quote, quotePath } from "../formats/quoting.ts";
 import { fromBytes } from "../formats/text.ts";
-import { FileGoneError } from "../repository/errors.ts";
+import { DamageError, FileGoneError } from "../repository/errors.ts";
 import { loadIndex, readIndexAhead } from "../repository/index.ts";
 import type { FilePresenter } from "./file-presenter.ts";
 import { indexLenses } from "./index-lenses.ts";
@@ -23,7 +23,7 @@ import {
   section,
   TAB,
 } from "./lines.ts";
-import { between, type Line, pagedEntries, type Span } from "./view.ts";
+import { type Line, pagedEntries, type Span } from "./view.ts";
 import { counted } from "./words.ts";
 
 const AN_INDEX = "The index, or staging area: the files that the next commit will hold.";
@@ -41,6 +41,19 @@ export const presentIndex: FilePresenter = async ({ path, hash, repository }, sh
     link(`${signature} (${title})`, byteTarget(repository, path, offset)),
   );
   const quotesNonAscii = repository?.quotesNonAscii ?? true;
+  const entryLines = (from: number, to: number): Line[] => {
+    const lines: Line[] = [];
+    let previous = from > 0 ? entries.entryAt(from - 1) : undefined;
+    for (let position = from; position < to; position++) {
+      const entry = entries.entryAt(position);
+      lines.push(entryLine(entry, position, quotesNonAscii));
+      // Without its shared index, a split one has entries with no path, and in another order.
+      const disorder = previous && !sharedError && disorderOf(previous, entry);
+      if (disorder) lines.push(errorLine(repository, new DamageError(path, `has ${quote(entry.path)} ${disorder}`)));
+      previous = entry;
+    }
+    return lines;
+  };
   return {
     about: [
       comment(
@@ -65,13 +78,23 @@ export const presentIndex: FilePresenter = async ({ path, hash, repository }, sh
     listing: () => ({
       columns: [comment("Columns: mode, object id, stage (0, or 1 to 3 in a conflict), path.")],
       body: pagedEntries(entries.count, (from, to) => [
-        ...between(from, to, (position) => entryLine(entries.entryAt(position), position, quotesNonAscii)),
+        ...entryLines(from, to),
         ...(to === entries.count ? extensionLines(file.extensions, quotesNonAscii) : []),
         ...(to === entries.count ? file.problems.map((problem) => problemLine(repository, path, problem)) : []),
       ]),
     }),
   };
 };
+
+/** Entries are sorted by path and then by stage, and a path at stage 0 has no other. */
+function disorderOf(previous: IndexEntry, { path, stage }: IndexEntry): string | undefined {
+  const order = Buffer.compare(previous.path, path);
+  if (order < 0) return undefined;
+  if (order > 0) return "out of order, so git may not find it";
+  if (previous.stage === stage) return `twice at stage ${stage}`;
+  if (previous.stage === 0 || stage === 0) return "both as merged and as in conflict";
+  return previous.stage > stage ? "with its stages out of order" : undefined;
+}
 
 function entryLine(entry: IndexEntry, position: number, quotesNonAscii: boolean): Line {
   return { spans: stageSpans(entry, quotesNonAscii), anchor: position, entry: position };

@@ -166,6 +166,25 @@ test("a chain may start in an alternate", async () => {
   await expectLookUps(repo, logOf(repo), changesOf(repo));
 });
 
+test("a chain is used up to its first broken layer, and also behind a broken single file", async () => {
+  const repo = createRepo();
+  for (const message of ["First", "Second", "Third"]) {
+    repo.commit(message);
+    write(repo, "--split=no-merge");
+  }
+  const [lowest = "", middle = "", top = ""] = layersOf(repo);
+  const count = async () => (await graphOf(repo))?.count;
+  repo.write(SINGLE, "CGPH");
+  expect(await count()).toBe(3);
+  rmSync(top);
+  expect(await count()).toBe(2);
+  rmSync(middle);
+  repo.write(middle, readFileSync(lowest).subarray(0, 100));
+  expect(await count()).toBe(1);
+  rmSync(lowest);
+  expect(await count()).toBeUndefined();
+});
+
 test("the graph follows the repository, and is not used where git would not use it", async () => {
   const repo = createRepo();
   const [first, second] = [repo.commit("First"), repo.commit("Second")];

@@ -141,6 +141,17 @@ test.each<[string, (repo: TestRepo) => unknown]>([
   expect(status).not.toContain("Changed in the work tree");
 });
 
+test("in .gitattributes, only ASCII spaces end a pattern", async () => {
+  const repo = createRepo();
+  repo.commit("First", { ".gitattributes": "a\u3000b ident\n", "a\u3000b": "$Id$\n" });
+  expect(repo.git("check-attr", "ident", "a\u3000b")).toMatch(/: set$/);
+  repo.write("a\u3000b", "$Id: expanded $\n");
+  const client = await startEditor(repo);
+  const { uri } = await client.view({ target: ".git/index" });
+  const lenses = await client.lensesOn(uri, repo.git("rev-parse", "HEAD:a\u3000b"));
+  expect(lenses.map(({ title }) => title)).toContain("May differ in the work tree: $Id$ is expanded");
+});
+
 test("a filter is not run, so its file only may differ", async () => {
   const repo = createRepo();
   repo.git("config", "filter.upper.clean", "tr a-z A-Z");

@@ -12,7 +12,7 @@ export function parseIdentity(text: string): Identity {
   const personEnd = text.lastIndexOf(">") + 1 || text.length;
   const person = text.slice(0, personEnd);
   const when = text.slice(personEnd).trim();
-  const [, seconds, zone] = /^(\d+)\s+([+-]\d+)$/.exec(when) ?? [];
+  const [, seconds, zone] = /^(\d+)\s*([+-]\d+)/.exec(when) ?? [];
   return seconds && zone ? { person, when, time: { seconds: Number(seconds), zone } } : { person, when };
 }
 

@@ -23,8 +23,11 @@ export function objectTypeNamed(name: string | undefined): ObjectType | undefine
 export function readObjectHeader(reader: Reader): ObjectHeader {
   const name = reader.bytesUntil(SPACE, "Object type");
   const type = objectTypeNamed(name.toString("latin1")) ?? reader.fail(`has the unknown type ${asText(name)}`, 0);
+  const sizeAt = reader.offset;
   const size = reader.decimalUntil(NUL, "Content size");
   if (size < 0 || !Number.isSafeInteger(size)) reader.fail("has an impossible size in its header", 0);
+  if (reader.offset - sizeAt > String(size).length + 1)
+    reader.fail("has zeros before the size in its header, which git refuses", 0);
   return { type, size };
 }
 

@@ -1,6 +1,6 @@
 import type { HashAlgorithm, ObjectId } from "../hash.ts";
 import { asMode, canonicalMode, MODE } from "../mode.ts";
-import type { Problem } from "../problem.ts";
+import { attempt, type Problem } from "../problem.ts";
 import { NUL, Reader, SPACE } from "../reader.ts";
 import { bufferSource } from "../source.ts";
 
@@ -14,7 +14,7 @@ export interface TreeEntry {
 export function readTreeEntry(reader: Reader): TreeEntry {
   const mode = reader.octalUntil(SPACE, "Mode", asMode);
   const name = reader.bytesUntil(NUL, "Name");
-  const id = reader.objectId("Object name");
+  const id = mode === MODE.gitlink ? reader.objectId("Submodule commit", String) : reader.objectId("Object name");
   return { mode, name, id };
 }
 
@@ -59,6 +59,20 @@ export class Tree {
 
   *entries(limit = this.count): Generator<TreeEntry> {
     for (let position = 0; position < Math.min(limit, this.count); position++) yield this.entryAt(position);
+  }
+
+  /** How an entry breaks the rule that a tree's names are sorted, and each there once. */
+  disorderAt(position: number, entry = this.entryAt(position)): "repeated" | "unsorted" | undefined {
+    const isFolder = isSubtree(entry);
+    // Between a file and a folder of the same name lie the names that start with it: "a", "a.c", "a/".
+    for (let at = position - 1; at >= 0; at--) {
+      const earlier = attempt(() => this.entryAt(at));
+      if (!earlier) break;
+      if (earlier.name.equals(entry.name)) return "repeated";
+      if (at === position - 1 && compareTreeEntries(earlier, entry) > 0) return "unsorted";
+      if (!isFolder || !earlier.name.subarray(0, entry.name.length).equals(entry.name)) break;
+    }
+    return undefined;
   }
 
   find(name: Buffer): TreeEntry | undefined {

@@ -2,6 +2,7 @@ import { opendirSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { isValidRefName } from "../../formats/refs/name.ts";
 import { nameOfKey } from "../../formats/reftable/record.ts";
+import { realPath } from "../discovery.ts";
 import { DamageError } from "../errors.ts";
 import { isFolder, osPath, unreadable } from "../files.ts";
 import { stampOf } from "../freshness.ts";
@@ -59,12 +60,27 @@ export class LooseFolders {
       if (entry.name.startsWith(".") || entry.name.endsWith(".lock")) continue;
       const name = `${prefix}/${nameOfKey(entry.name)}`;
       if (entry.isDirectory()) folder.subfolders.push(name);
-      else if (!isValidRefName(name))
+      else if (entry.isSymbolicLink() && isFolder(join(root, name))) {
+        if (isSafeToFollow(root, prefix, name)) folder.subfolders.push(name);
+        else
+          folder.errors.push(
+            new DamageError(
+              join(root, name),
+              "is a link that is not followed, since it lies behind another or leads out of every refs folder",
+            ),
+          );
+      } else if (!isValidRefName(name))
         folder.errors.push(new DamageError(join(root, name), "has a name that no ref may have, so git ignores it"));
       else if (placeOfRef(this.gitDir, this.commonDir, name)[0] === root) folder.names.push(name);
       yield;
     }
   }
+}
+
+/** Git follows any link to a folder. These bounds keep a walk from going in circles, or over the whole disk. */
+function isSafeToFollow(root: string, prefix: string, name: string): boolean {
+  const isBehindLink = realPath(join(root, prefix)) !== join(realPath(join(root, "refs")), prefix.slice("refs".length));
+  return !isBehindLink && realPath(join(root, name)).split(sep).includes("refs");
 }
 
 /** A few at a time, since listing 50,000 at once would hold the thread. A name has one character for each byte. */

@@ -148,15 +148,17 @@ function commitCard(repository: Repository, id: ObjectId, commit: Commit, refs: 
   ];
 }
 
-function changesOf({ objects }: Repository, tree: ObjectId, [parent, secondParent]: ObjectId[]): Card {
+function changesOf(repository: Repository, tree: ObjectId, [parent, secondParent]: ObjectId[]): Card {
+  const { objects } = repository;
+  const noTree = () => ` (its tree is ${repository.isPartial ? "promised by the remote" : "not here"})`;
   const texts: string[] = [];
   const fault = orError(() => {
     const before = parent && objects.commit(parent)?.tree;
-    if (parent && !before) return new Error("its parent is not in this repository");
+    if (parent && !before) return new Error(`its parent ${absenceOf(repository, parent)}`);
     for (const { status, path } of changedPaths(objects, before, tree, MOST_TREES_COMPARED)) {
       if (texts.length === SHOWN.paths) return void texts.push("... and more");
       texts.push(
-        `${status} ${clipped(quotePath(toBytes(path), false), SHOWN.lineLength)}${status === "?" ? " (its tree is not here)" : ""}`,
+        `${status} ${clipped(quotePath(toBytes(path), false), SHOWN.lineLength)}${status === "?" ? noTree() : ""}`,
       );
     }
     return undefined;
@@ -172,8 +174,8 @@ function changesOf({ objects }: Repository, tree: ObjectId, [parent, secondParen
 function treeCard(id: ObjectId, tree: Tree, refs: Piece[] | undefined): Card {
   const entries = Array.from(tree.entries(SHOWN.entries), ({ mode, name, id: entryId }): Piece[] => [
     `${modeDigits(canonicalMode(mode))} ${typeOfMode(mode)} `,
-    shortIdSpan(entryId, fromBytes(name)),
-    ` ${clipped(quotePath(name, false), SHOWN.lineLength)}`,
+    typeOfMode(mode) === "commit" ? { text: entryId.slice(0, 12), kind: "id" } : shortIdSpan(entryId, fromBytes(name)),
+    ` ${clipped(quotePath(name, false), SHOWN.lineLength)}${typeOfMode(mode) === "commit" ? " (a submodule)" : ""}`,
   ]);
   return [
     title(`Tree of ${counted(tree.count, "entry", "entries")}`),

@@ -17,9 +17,10 @@ import { siblingOf } from "../../repository/objects/pack.ts";
 import type { Location } from "../../repository/objects/stored.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { resolveRevision } from "../../repository/revision.ts";
+import { graftsOf, replacementOf } from "../../repository/rewrites.ts";
 import type { Address } from "../address.ts";
 import { BYTES_LEGEND, bytesBody } from "../bytes/body.ts";
-import { comment, errorLine, idSpan, type Piece } from "../lines.ts";
+import { comment, errorLine, idSpan, joined, type Piece } from "../lines.ts";
 import type { Body, Line, View } from "../view.ts";
 import { counted } from "../words.ts";
 import { hexDumpBody, textBlobBody } from "./blob.ts";
@@ -64,8 +65,22 @@ export function stagedPathOf(repository: Repository, id: ObjectId): string | und
 
 /** A sentence on the replace ref for an object, if there is one. */
 export function replacementSentence(repository: Repository | undefined, id: ObjectId): Piece[] | undefined {
-  const replacement = repository?.refs.resolve(`refs/replace/${id}`).id;
+  const replacement = repository && replacementOf(repository, id);
   return replacement ? ["A replace ref makes most git commands show ", idSpan(replacement), " instead."] : undefined;
+}
+
+/** A sentence on a commit whose parents git does not take from the commit. */
+function parentsSentence(repository: Repository, id: ObjectId): Piece[] | undefined {
+  if (repository.shallow.has(id)) return ["The shallow clone cuts history off here: git takes it to have no parents."];
+  const parents = graftsOf(repository)
+    .get(id)
+    ?.map((parent) => idSpan(parent));
+  if (!parents) return undefined;
+  return [
+    "By info/grafts, git takes it to have ",
+    ...(parents.length > 0 ? ["these parents: ", ...joined(parents, ", ")] : ["no parents"]),
+    ".",
+  ];
 }
 
 /** The view of one copy of an object. */
@@ -75,10 +90,12 @@ export function storedObjectView(address: Address, subject: ObjectSubject): View
   const { type, size } = header;
   const content = new ContentSource(location, size);
   const replacement = replacementSentence(repository, id);
+  const parents = repository && type === "commit" && parentsSentence(repository, id);
   const short = `${type}-${id.slice(0, 7)}`;
   const whereabouts = [
     comment(...storageSentence(repository, location)),
     ...(replacement ? [comment(...replacement)] : []),
+    ...(parents ? [comment(...parents)] : []),
   ];
   const named: Piece[] = [`The ${type} `, { text: id, kind: "id", target: repository && idSpan(id).target }];
   const view = {
@@ -133,7 +150,7 @@ export function storedObjectView(address: Address, subject: ObjectSubject): View
   const bytes = location.read().content;
   if (type !== "tree") return { ...listing, exactBytes, body: headedBody(bytes, hash, repository) };
   const report = ({ message }: { message: string }) => errorLine(repository, new DamageError(`tree ${id}`, message));
-  return { ...listing, body: treeBody(new Tree(bytes, hash), repository?.quotesNonAscii ?? true, report) };
+  return { ...listing, body: treeBody(new Tree(bytes, hash), repository, report) };
 }
 
 function hashedBytes(header: ObjectHeader, content: ContentSource): ByteSource {

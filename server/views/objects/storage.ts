@@ -1,6 +1,6 @@
 import { basename, dirname } from "node:path";
 import type { ObjectId } from "../../formats/hash.ts";
-import { MODE } from "../../formats/mode.ts";
+import { designedAbsence } from "../../repository/absence.ts";
 import { pathWithin } from "../../repository/discovery.ts";
 import { ifSound } from "../../repository/errors.ts";
 import type { Location } from "../../repository/objects/stored.ts";
@@ -40,19 +40,9 @@ export function storageAction(repository: Repository | undefined, location: Loca
 
 /** Why an object may be absent, as a clause that follows its id. */
 export function absenceOf(repository: Repository, id: ObjectId): string {
-  const { objects, shallow } = repository;
-  const { index } = repository;
-  const staged = index?.entries.positionOfId(id);
-  if (index && staged !== undefined && index.entries.entryAt(staged).mode === MODE.gitlink) {
-    return "is a submodule's commit, so it is stored in the submodule's own repository";
-  }
-  for (const boundary of [...shallow].slice(0, 1000)) {
-    if (boundary && ifSound(() => objects.commit(boundary))?.parents.includes(id))
-      return "is cut off by the shallow clone";
-  }
-  if (repository.isPartial)
-    return "is not here. In this partial clone, missing objects are promised by the remote, and git fetches one when it needs it";
-  const [packError] = objects.packErrors();
+  const designed = designedAbsence(repository, id);
+  if (designed) return designed;
+  const [packError] = repository.objects.packErrors();
   return packError
     ? `was not found, but a pack cannot be searched: ${packError.message}`
     : "is not in this repository: no such object";

@@ -3,6 +3,7 @@ import { type ConfigEntry, type Extent, parseConfig } from "../../formats/config
 import { parseRefspec } from "../../formats/refs/refspec.ts";
 import { firstWhere } from "../../formats/source.ts";
 import { Config, expandHome } from "../../repository/config.ts";
+import { type RepositoryFormat, repositoryFormat } from "../../repository/format.ts";
 import type { Piece } from "../lines.ts";
 import type { Span, Target } from "../view.ts";
 import { error, type Fault, type Remark, scanned, type TextFile, type TextFormat, warning } from "./format.ts";
@@ -16,17 +17,18 @@ interface Part extends Extent {
 
 const BY_HAND = 'Mend it in an editor, since "git config" may refuse to run too.';
 const MALFORMED = error(`is neither a [section] nor a "name = value", so git refuses to run here. ${BY_HAND}`);
-const VERSION_0_EXTENSIONS = /^extensions\.(noop|preciousobjects|partialclone|worktreeconfig)$/;
 
-function extensionFault(key: string, config: Config): Fault | undefined {
-  const isVersion0 = config.text("core.repositoryformatversion") === "0";
+function extensionFault(key: string, { version, premature }: RepositoryFormat): Fault | undefined {
+  if (version === undefined)
+    return warning(`names ${key}, which git ignores, since core.repositoryformatversion is not set.`);
+  const isVersion0 = version === 0;
   if (!settingMeaning(key)) {
     const effect = isVersion0
       ? "In format version 0 git ignores it."
       : "A git that does not know it refuses the repository; a newer one may.";
     return warning(`names ${key}, which is not known here, so some files may be misread. ${effect}`);
   }
-  return isVersion0 && !VERSION_0_EXTENSIONS.test(key)
+  return premature.includes(key)
     ? error(`names ${key}, which needs core.repositoryformatversion = 1, so git refuses the repository. ${BY_HAND}`)
     : undefined;
 }
@@ -39,7 +41,7 @@ function targetOf({ repository, path }: TextFile, { key, value }: ConfigEntry, c
   return isLocal && repository?.refs.read(value) ? { kind: "ref", name: value } : undefined;
 }
 
-function entryParts(file: TextFile, entry: ConfigEntry, config: Config): Part[] {
+function entryParts(file: TextFile, entry: ConfigEntry, config: Config, format: RepositoryFormat): Part[] {
   const { key, value, nameAt, valueAt } = entry;
   const explainName = () => {
     const known = settingMeaning(key);
@@ -50,7 +52,7 @@ function entryParts(file: TextFile, entry: ConfigEntry, config: Config): Part[] 
       meaning: `${key}: ${known ?? 'See "git help config".'}${unset}`,
       remarks: [
         known || unset ? [`${known ?? ""}${unset}`.trim()] : undefined,
-        isExtension ? extensionFault(key, config) : undefined,
+        isExtension ? extensionFault(key, format) : undefined,
         isBadBoolean(key, value)
           ? error(`gives ${key} a value that is neither true nor false, so git refuses to run here. ${BY_HAND}`)
           : undefined,
@@ -81,8 +83,9 @@ function entryParts(file: TextFile, entry: ConfigEntry, config: Config): Part[] 
 function partsOf(file: TextFile): Part[] {
   const { entries, sections, faults } = parseConfig(file.text);
   const config = new Config(entries);
+  const format = repositoryFormat(config);
   const parts = [
-    ...entries.flatMap((entry) => entryParts(file, entry, config)),
+    ...entries.flatMap((entry) => entryParts(file, entry, config, format)),
     ...sections.map(({ name, at }): Part => {
       const known = sectionMeaning(name);
       const meaning = known ?? `A section: the names below it are short for ${name}.NAME.`;

@@ -165,6 +165,7 @@ export const PLACES: Row[] = [
   ["objects/", "The object store: every file's content, folder, commit and annotated tag."],
   ["objects/[0-9a-f]{2}/", "Loose objects whose ids start with these two digits."],
   ["objects/[0-9a-f]{2}/[0-9a-f]{38,62}", "A loose object. Its id is the folder's name and then the file's."],
+  ["objects/object-map/.*", "The ids of objects in a second hash, for extensions.compatObjectFormat."],
   ["objects/loose-object-idx", "The ids of loose objects in a second hash.", ID_MAP],
   ["objects/info/", "Facts about the object store."],
   ["objects/info/alternates", "Other object stores that this one borrows from.", ALTERNATES],

@@ -24,7 +24,7 @@ export const MEND_REF =
   '"git fetch" may bring the object back; or find a sound one with "git reflog", and set the ref with "git update-ref".';
 const SYMBOLIC = "A symbolic ref: it holds the name of another ref, in place of an object id.";
 const STUB =
-  "A stub, which lets older versions of git see that this is a repository. No ref may have this name: the real HEAD is in the tables of reftable/.";
+  "A stub, which lets older versions of git see that this is a repository. No ref may have this name: the real HEAD is in";
 
 function whereItLeads({ repository, path }: TextFile, target: string): Remark {
   if (!repository) return undefined;
@@ -33,7 +33,7 @@ function whereItLeads({ repository, path }: TextFile, target: string): Remark {
   const fault = unresolvable(ref);
   if (fault instanceof DamageError)
     return error(`leads to ${fault.path}, which ${fault.cause}. "git symbolic-ref" points it elsewhere.`);
-  const isHead = path === join(repository.gitDir, "HEAD");
+  const isHead = path === join(repository.refDirs.gitDir, "HEAD");
   return [
     refSpan(ref.leaf),
     isHead ? " is unborn: it has no commit yet." : " does not exist, so this ref is dangling.",
@@ -48,10 +48,12 @@ function symbolicRef(file: TextFile, text: string, target: string): Annotation {
     name,
     text.slice(start + target.length),
   ];
-  if (target === "refs/heads/.invalid" && file.repository?.refFormat.startsWith("reftable")) {
+  const { refFormat, refLocation } = file.repository?.format ?? {};
+  if (target === "refs/heads/.invalid" && (refFormat === "reftable" || refLocation !== undefined)) {
+    const stub = `${STUB} ${refLocation === undefined ? "the tables of reftable/" : "the folder that extensions.refStorage names"}.`;
     return {
-      pieces: around({ ...refSpan("HEAD"), text: target, meaning: STUB }),
-      remarks: () => [[STUB], ["Follow ", refSpan("HEAD"), " to see it."]],
+      pieces: around({ ...refSpan("HEAD"), text: target, meaning: stub }),
+      remarks: () => [[stub], ["Follow ", refSpan("HEAD"), " to see it."]],
     };
   }
   if (!isValidRefName(target))
@@ -216,5 +218,5 @@ export const PROMISOR = refList(
 
 /** Whether a loose ref overrides the packed one of this name. */
 export function isShadowed({ repository }: TextFile, name: string): boolean {
-  return repository !== undefined && isFile(join(repository.commonDir, name));
+  return repository !== undefined && isFile(join(repository.refDirs.commonDir, name));
 }

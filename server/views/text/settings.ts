@@ -38,7 +38,8 @@ const SETTINGS: Record<string, string> = {
   "core.multipackindex": "Whether git reads the multi-pack-index.",
   "extensions.objectformat": "The hash that names objects: sha1, with ids of 40 digits, or sha256, with 64.",
   "extensions.compatobjectformat": "A second hash, by which objects can be named too.",
-  "extensions.refstorage": 'How refs are stored: "files" (refs/ and packed-refs) or "reftable" (tables in reftable/).',
+  "extensions.refstorage":
+    'How refs are stored: "files" (refs/ and packed-refs) or "reftable" (tables in reftable/). After "://" may follow the folder that holds them.',
   "extensions.worktreeconfig": "Whether each worktree has settings of its own, in config.worktree.",
   "extensions.relativeworktrees": "Whether a worktree is linked by relative paths.",
   "extensions.partialclone": "The remote that has promised the objects that this partial clone lacks.",

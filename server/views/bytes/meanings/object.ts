@@ -5,8 +5,8 @@ export const OBJECT_FIELDS: Record<string, string> = {
   "File content": "The file's bytes. A blob has no name and no mode: those are in the tree that points to it.",
   Mode: "What kind of entry this is, in octal: 100644 a file, 100755 an executable, 120000 a symbolic link, 40000 a folder, 160000 a submodule.",
   Name: "The name of the file or folder within this tree, ended by a zero byte.",
-  "Object name":
-    "The id of the blob, tree or submodule commit that has this name, as raw bytes rather than hex digits.",
+  "Object name": "The id of the blob or tree that has this name, as raw bytes rather than hex digits.",
+  "Submodule commit": "The id of a submodule's commit, which is stored in the submodule's own repository.",
   "Header name": "Says what the rest of the line is. A space ends it.",
   "Header value": "The value of a header that git itself gives no meaning to.",
   Tree: "The tree that holds every file of this commit. A commit is a whole snapshot, not a difference.",
