@@ -18,6 +18,8 @@ export const LIMITS = {
   headers: 200_000,
   /** In an index of version 4, where a few bytes can repeat all of the path before. The first `fieldBytes` are free. */
   averagePathBytes: 1024,
+  /** What one page of a view holds, before escaping. */
+  pageCharacters: 32 * MiB,
   /** In one document. */
   links: 250_000,
   /** A document that is searched for links. */

@@ -6,19 +6,22 @@ import { isUtf8 } from "node:buffer";
  */
 export function fromBytes(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString("utf8");
-  let text = "";
+  // Adding to a string would take tens of bytes for each byte that is not valid.
+  const units = Buffer.allocUnsafe(2 * bytes.length);
+  let filled = 0;
   let runStart = 0;
   for (let at = 0; at < bytes.length; ) {
     const lead = bytes.readUInt8(at);
     const length = lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-    if (length === 1 || isUtf8(bytes.subarray(at, at + length))) {
+    if (length === 1 || (lead >= 0xc2 && lead <= 0xf4 && isUtf8(bytes.subarray(at, at + length)))) {
       at += length;
     } else {
-      text += bytes.toString("utf8", runStart, at) + String.fromCharCode(0xdc00 + lead);
+      if (at > runStart) filled += units.write(bytes.toString("utf8", runStart, at), filled, "utf16le");
+      filled = units.writeUInt16LE(0xdc00 + lead, filled);
       runStart = ++at;
     }
   }
-  return text + bytes.toString("utf8", runStart);
+  return units.toString("utf16le", 0, filled) + bytes.toString("utf8", runStart);
 }
 
 const RAW_BYTE = /([\udc80-\udcff])/u;

@@ -1,3 +1,4 @@
+import { checkLimit, LIMITS } from "../formats/limits.ts";
 import { grouped } from "../formats/text.ts";
 import type { Range, ViewResult } from "../protocol.ts";
 import { NotFoundError } from "../repository/errors.ts";
@@ -58,6 +59,9 @@ export async function makePage(view: View, job: Job, anchor?: number): Promise<P
   checkPage(view, page);
   const content = await body.page(page, job);
   if (job.isDue) await job.pause();
+  let length = 0;
+  for (const { spans } of content) for (const { text } of spans) length += text.length;
+  checkLimit(length, LIMITS.pageCharacters, `Page ${page} of ${view.title}`, "characters");
   const moves = navigationLines(view, page);
   const footer = body.pages > 1 && content.at(-1)?.ending !== "" ? moves : [];
   const lines = [...introLines(view), ...moves, ...content, ...footer].map(escapedLine);

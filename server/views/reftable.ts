@@ -31,6 +31,8 @@ import { counted, dateOf } from "./words.ts";
 const PAGE_BYTES = 32 * 1024;
 /** In the bytes form. A block of git's usual size holds fewer. */
 const SHOWN_LOG_RECORDS = 100;
+/** A log block is compressed, so a page of the file may hold millions of records. */
+const MOST_LINES = 50_000;
 
 const COLUMNS: Record<TableRecord["kind"], string> = {
   ref: "Columns: update index, value, ref. ^{} marks the object behind a tag. A deletion hides the ref in older tables.",
@@ -98,6 +100,11 @@ function listing(file: BinaryFile, table: Table): Body {
         const addRecords = () => {
           for (const record of isStart ? block.records() : block.recordsNear(start)) {
             if (record.kind !== "log" && record.offset >= end) return;
+            if (lines.length >= MOST_LINES)
+              throw new FormatError(
+                block.headerAt,
+                `has more records on this page than the limit of ${grouped(MOST_LINES)}`,
+              );
             if (isStart || record.offset >= start) lines.push(...recordLines(file, table, block, record));
           }
         };

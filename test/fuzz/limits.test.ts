@@ -1,6 +1,6 @@
 import { closeSync, openSync, readFileSync, truncateSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { constants, deflateRawSync } from "node:zlib";
+import { constants, crc32, deflateRawSync, deflateSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { blobId, craftPack, sha1, sizeBytes } from "../../fixtures/packs.ts";
 import { loosePath, oneCommit } from "../../fixtures/scenarios.ts";
@@ -114,6 +114,57 @@ test("an index of version 4 whose paths explode", async () => {
   expect(await show(".git/index")).toContain("limit");
   expect(bytes.toString("hex").startsWith(hexColumn(await show(".git/index", { form: "bytes" })))).toBe(true);
   expect(await hover(repo.git("rev-parse", "HEAD:a/f"))).toContain("Blob of");
+});
+
+/** Git's "offset encoding". */
+const varint = (n: number, more = 0): number[] => [...(n < 128 ? [] : varint((n >> 7) - 1, 0x80)), more | (n & 0x7f)];
+
+/** One block of deletions. Their keys are `length` letters that they share, and a counter. */
+function reftableOf(type: "r" | "g", length: number, count: number): Buffer {
+  const records = Array.from({ length: count }, (_, n) => {
+    const own = `${n ? "" : "a".repeat(length)}${String(n).padStart(6, "0")}${type === "g" ? "\0AAAAAAAA" : ""}`;
+    const start = Buffer.from([...varint(n ? length : 0), ...varint(own.length << 3)]);
+    return Buffer.concat([start, Buffer.from(type === "r" ? `${own}\0` : own)]);
+  });
+  const content = Buffer.concat([...records, Buffer.from([0, 0, 28, 0, 1])]);
+  const header = Buffer.concat([Buffer.from("REFT"), words(1 << 24, 0, 1, 0, 1)]);
+  const footer = Buffer.concat([header, Buffer.alloc(40)]);
+  const block = [
+    words(type.charCodeAt(0) * 2 ** 24 + 28 + content.length),
+    type === "g" ? deflateSync(content) : content,
+  ];
+  return Buffer.concat([header, ...block, footer, words(crc32(footer))]);
+}
+
+test("a reftable whose keys or log records explode", async () => {
+  const { repo, show } = await start();
+  for (const [table, cause, page] of [
+    [reftableOf("r", 65_536, 1), "more than 65,535 bytes"],
+    [reftableOf("r", 65_000, 10_000), "1,024 bytes on average", 2],
+    [reftableOf("g", 65_000, 10_000), "1,024 bytes on average"],
+    [reftableOf("g", 10, 100_000), "limit of 50,000"],
+  ]) {
+    repo.write("table.ref", table);
+    expect(await show("./table.ref", { page })).toContain(cause);
+    expect(hexColumn(await show("./table.ref", { form: "bytes" }))).toMatch(/^52454654/);
+  }
+});
+
+test("a bitmap that covers too many objects", async () => {
+  const { repo, client, show } = await start();
+  const allOnes = words(2 ** 31, 1, 0, 2 ** 26 + 1, 0);
+  const body = Buffer.concat([Buffer.from("BITM"), words(0x10001, 0), sha1(""), ...Array(4).fill(allOnes)]);
+  repo.write("huge.bitmap", Buffer.concat([body, sha1(body)]));
+  const { uri } = await client.view({ target: "./huge.bitmap" });
+  expect(await show((await client.followLink(uri, "2,147,483,648 commits")).uri)).toMatch(/268,?435,?456/);
+});
+
+test("a page that would be too large", async () => {
+  const { repo, show } = await start();
+  const entry = Buffer.from(`100644 ${"\x01".repeat(MiB)}\0${"i".repeat(20)}`);
+  expect(await show(writeObject(repo, Buffer.alloc(40 * entry.length, entry), "tree"))).toContain("is 33,554,432");
+  repo.write(".git/logs/HEAD", Buffer.alloc(33 * MiB, 0xff));
+  expect(await show(".git/logs/HEAD")).toContain("is 33,554,432");
 });
 
 test("a file that is too large to hold, and a field with no end", async () => {

@@ -8,7 +8,7 @@ import { tempDir } from "../../fixtures/repo.ts";
 import { fileUri } from "../lsp/client.ts";
 import { bounded, startCapped, told } from "./capped.ts";
 import { filesByKind } from "./seeds.ts";
-import { planTour } from "./tour.ts";
+import { isVital, planTour } from "./tour.ts";
 
 /** Root can read anything, so the server gives that up once it has started. */
 function flagsToLeaveRoot(dir: string): string[] {
@@ -40,14 +40,13 @@ test.skipIf(process.platform === "win32").each([
     renameSync(path, aside);
     for (const { make, cause } of STAND_INS) {
       make(path);
-      const mayBeRefused = /^(HEAD|config)/.test(kind);
       await bounded(client, async () => {
         const answer = await told(client.view({ target: fileUri(path) }));
-        expect(answer).toContain(mayBeRefused ? "" : basename(path));
-        expect(answer).toMatch(mayBeRefused ? /\w/ : cause);
+        expect(answer).toContain(basename(path));
+        if (!isVital(kind)) expect(answer).toMatch(cause);
         await client.request("gitfiles/fileKind", { uri: fileUri(path) });
         await client.links(fileUri(path));
-        await tour(choice++, { mayBeRefused });
+        await tour(choice++, kind);
       }).catch((error) => expect.soft(error.message, `${kind} ${cause}`).toBeUndefined());
       rmSync(path, { recursive: true });
     }

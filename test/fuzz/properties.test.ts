@@ -77,7 +77,7 @@ test.each(SEEDS)("any file of a repository may be damaged: $name", NO_TIMEOUT, a
         const bytes = choice % 5 < 2 ? resealed(kept, sound) : kept;
         return whileHolding(path, bytes, async () => {
           await (isBinary ? tourBinaryFile(client, path, bytes, choice) : tourTextFile(client, path, choice));
-          await tour(choice, { mayBeRefused: /^(HEAD|config)/.test(kind) });
+          await tour(choice, kind);
         });
       });
     }
@@ -104,7 +104,7 @@ test.each(HASHES)("an object's content may be damaged before it is compressed: %
         }
         for (const word of [id, head]) expect(await hoverOnWord(client, repo, word)).toMatch(/\w/);
         await orRefusal(client.view({ target: `${id}:src/main.c` }));
-        await tour(choice);
+        await tour(choice, type);
       });
     });
   }
@@ -132,6 +132,6 @@ test("a delta may be damaged before it is compressed", NO_TIMEOUT, async () => {
       await explore(client, await orRefusal(client.view({ target, form: choice % 2 ? "bytes" : "listing" })), choice);
       expect(await hoverOnWord(client, repo, target)).toMatch(/\w/);
     }
-    await tour(choice);
+    await tour(choice, "delta");
   });
 });

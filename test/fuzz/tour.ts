@@ -50,16 +50,24 @@ export async function tourTextFile(client: Client, path: string, choice: number)
   await client.close(uri);
 }
 
-/** Gives a tour of the repository, with hovers on the ids that it has now. Some files make it no repository at all. */
+/** Without these a folder is no repository. */
+export const isVital = (kind: string) => /^(HEAD|config)$/.test(kind);
+const LEADS_TO_OBJECTS = /^objects\/$|\.(pack|idx)$|alternates$/;
+
+/** Gives a tour of the repository, with hovers on the ids that it has now. */
 export async function planTour(client: Client, dir: string) {
   const ids = (await client.view({ view: "objects" })).text.match(/^[0-9a-f]{40,64}/gm) ?? [];
   const note = await openNote(client, { dir }, ids.map((id) => `${id} ${id.slice(0, 7)}\n`).join(""));
-  return async (choice: number, { mayBeRefused = false } = {}) => {
+  return async (choice: number, damagedKind: string) => {
+    const mayBeRefused = isVital(damagedKind);
     const overview = client.view();
     expectNoLeak((await (mayBeRefused ? orRefusal(overview) : overview))?.text);
     for (const line of few([...ids.keys()], choice, 3)) {
       const character = choice % 2 ? 0 : ids[line].length + 2;
-      expectNoLeak((await client.hover(note, { line, character }))?.contents.value);
+      const hover = (await client.hover(note, { line, character }))?.contents.value;
+      expectNoLeak(hover);
+      if (!mayBeRefused && !LEADS_TO_OBJECTS.test(damagedKind))
+        expect(hover, "the hover on a sound object").toMatch(/\w/);
     }
     const others = [
       () => client.view({ view: "refs" }),

@@ -1,4 +1,5 @@
 import type { HashAlgorithm } from "../hash.ts";
+import { LIMITS } from "../limits.ts";
 import { FormatError } from "../problem.ts";
 import { Reader } from "../reader.ts";
 import { type ByteSource, bufferSource, firstWhere } from "../source.ts";
@@ -10,6 +11,8 @@ import { type Key, type RecordKind, readRecord, type TableRecord } from "./recor
 
 const KINDS: Record<string, RecordKind> = { r: "ref", o: "obj", g: "log", i: "index" };
 export const RESTART_SIZE = 3;
+/** A few bytes can repeat all of the key before. Past this, keys have to be of a likely length on average. */
+const FREE_KEY_BYTES = 1024 * 1024;
 
 /** What a block has to know of its file. */
 export interface BlockContext {
@@ -92,9 +95,16 @@ export class Block {
     const reader = new Reader(this.content, this.context.hash).seek(from);
     reader.end = this.restartsAt;
     try {
+      let room = FREE_KEY_BYTES;
       for (let previous = ""; reader.remaining > 0; ) {
         const record = readRecord(reader, this.kind, previous, this.context.header.minUpdateIndex);
         if (record.key <= previous) reader.fail("has a key that is out of order", record.offset);
+        room += LIMITS.averagePathBytes - record.key.length;
+        if (room < 0)
+          reader.fail(
+            `has keys that pass the limit of ${grouped(LIMITS.averagePathBytes)} bytes on average`,
+            record.offset,
+          );
         previous = record.key;
         yield record;
       }
