@@ -15,6 +15,8 @@ const PREFIX = "extensions.";
 /** What a repository's own `config` says of its format. */
 export interface RepositoryFormat {
   version: number | undefined;
+  /** Git refuses a version that is no number. What number it starts with is used all the same. */
+  isVersionMalformed: boolean;
   /** The settings that count. With no version, git takes nothing about the format from the file. */
   config: Config;
   objectFormat: string;
@@ -28,7 +30,8 @@ export interface RepositoryFormat {
 }
 
 export function repositoryFormat(file: Config): RepositoryFormat {
-  const written = Number.parseInt(file.text("core.repositoryformatversion") ?? "", 10);
+  const entry = file.entries.findLast(({ key }) => key === "core.repositoryformatversion");
+  const written = Number.parseInt(entry?.value ?? "", 10);
   const version = written >= 0 ? written : undefined;
   const config = version === undefined ? new Config([]) : file;
   const keys = [...new Set(config.entries.map(({ key }) => key))].filter(
@@ -39,6 +42,7 @@ export function repositoryFormat(file: Config): RepositoryFormat {
     /^(.*?)(?::\/\/(.*))?$/s.exec(config.text("extensions.refstorage") ?? "files") ?? [];
   return {
     version,
+    isVersionMalformed: entry !== undefined && !/^[+-]?\d+$/.test(entry.value ?? ""),
     config,
     objectFormat: config.text("extensions.objectformat") ?? "sha1",
     refFormat,

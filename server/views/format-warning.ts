@@ -6,9 +6,10 @@ import { clipped } from "./words.ts";
 
 const LONGEST_LIST = 200;
 
-function clauseOf({ format: { version = 0, unknown, premature } }: Repository): string | undefined {
+function clauseOf({ format: { version = 0, isVersionMalformed, unknown, premature } }: Repository): string | undefined {
   const listed = (keys: string[]) => clipped(keys.join(", "), LONGEST_LIST);
   const doubt = "not known here, so some files may be misread.";
+  if (isVersionMalformed) return "has a core.repositoryformatversion that is no number, so git refuses the repository.";
   if (version > 1) return `has core.repositoryformatversion = ${version}, which is ${doubt}`;
   if (unknown.length > 0) return `names ${listed(unknown)}, which ${unknown.length > 1 ? "are" : "is"} ${doubt}`;
   if (premature.length === 0) return undefined;

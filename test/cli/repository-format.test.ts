@@ -17,6 +17,7 @@ test.each([
   ["repositoryformatversion = 1", "noop\nnoop-v1\nworktreeConfig", undefined],
   ["repositoryformatversion = 0", "objectFormat = sha1", "extensions.objectformat"],
   ["repositoryformatversion = 1", "future = 1\nFuture = 2\nother", "extensions.future, extensions.other,"],
+  ["repositoryformatversion = 0\rbare = false", "", "no number"],
   ["repositoryformatversion = 2", "", "core.repositoryformatversion = 2"],
 ])("with %j and %j it opens, with one warning if git refuses it", (core, extensions, named) => {
   const repo = oneCommit();
