@@ -90,6 +90,7 @@ test("a checksum of zeros, as index.skipHash writes, is not damage", () => {
   const index = readFileSync(join(repo.gitDir, "index"));
   repo.write(".git/index", index.fill(0, index.length - 20));
   expectIndexEqualsGit(repo);
+  expect(repo.gitfiles("show", ".git/index", "--bytes").text).toMatch(/checksum skipped/i);
 });
 
 test("a tracked file stands for its blob in the index", () => {

@@ -1,4 +1,5 @@
-import { readFileSync, rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readFileSync, renameSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { createRepo, HASHES, type TestRepo } from "../../fixtures/repo.ts";
 import { oneCommit, onlyPack, story, withHistory } from "../../fixtures/scenarios.ts";
@@ -62,6 +63,20 @@ test("a pack is read beside a reverse index, a bitmap, a multi-pack index and le
   repo.write(`.git/objects/pack/pack-${"1".repeat(40)}.pack`, readFileSync(pack));
   repo.write(".git/objects/ab/tmp_obj_a1B2c3", "");
   expectPlain(repo, ["objects"], allObjects(repo));
+});
+
+test("a chunk of a multi-pack-index that is not known is named and skipped", () => {
+  const repo = withHistory();
+  repo.git("repack", "-ad", "--write-midx", "-b");
+  const path = `${repo.gitDir}/objects/pack/multi-pack-index`;
+  const listing = repo.gitfiles("show", path, "--plain").stdout;
+  const bytes = readFileSync(path).subarray(0, -20);
+  bytes.write("ZZZZ", bytes.indexOf("RIDX"));
+  repo.write("copy", Buffer.concat([bytes, createHash("sha1").update(bytes).digest()]));
+  renameSync(`${repo.dir}/copy`, path);
+  repo.git("multi-pack-index", "verify");
+  expectPlain(repo, ["show", path], listing);
+  expect(repo.gitfiles("show", path, "--bytes").text).toMatch(/ZZZZ.*Not decoded/s);
 });
 
 test("a pack of no objects equals git's listings", () => {
