@@ -66,7 +66,7 @@ function program(): Command {
   viewCommand("refs", "", "list all refs");
   viewCommand("objects", "", "list all objects");
   viewCommand("ref", "<name>", "one ref: its chain, its storage, its reflog");
-  viewCommand("verify", "[target]", "check a pack, with its idx, or a bundle for damage");
+  viewCommand("verify", "[target]", "check a file or an object for damage; with no target, the repository");
   root
     .command("setup")
     .description("print what to paste or run so that an editor uses gitfiles")

@@ -1,22 +1,24 @@
 import { grouped } from "../formats/text.ts";
+import { pathWithin } from "../repository/discovery.ts";
 import type { BinaryFile } from "../repository/git-file.ts";
 import type { Job } from "../repository/job.ts";
 import { type PackVerdict, verifyPack } from "../repository/verify/pack.ts";
 import { comment, errorLine, fileSpan, section } from "./lines.ts";
 import type { Report } from "./verify.ts";
 import type { Line } from "./view.ts";
-import { counted, roughSize } from "./words.ts";
+import { counted, roughSize, shellWord } from "./words.ts";
 
 export async function packReport(file: BinaryFile, job: Job): Promise<Report> {
   const { path, hash, format, repository } = file;
   const verdict = await verifyPack(path, hash, format === "bundle", job);
   const { faults, faultCount, count, idx } = verdict;
+  const shown = shellWord((repository && pathWithin(repository.home, path)) || path);
   return {
     summary:
       faultCount === 0
         ? comment({ text: "Sound", kind: "value" }, `: no damage found in ${counted(count, "object")}.`)
         : comment({ text: "Damaged", kind: "problem" }, `: ${counted(faultCount, "problem")} found.`),
-    command: format === "bundle" ? "git bundle verify" : idx ? "git verify-pack" : "git unpack-objects -n <",
+    command: `${format === "bundle" ? "git bundle verify" : idx ? "git verify-pack" : "git unpack-objects -n <"} ${shown}`,
     lines: [
       ...(faultCount > 0 ? section("Problems") : []),
       ...faults.map((fault) => errorLine(repository, fault)),

@@ -224,7 +224,7 @@ test("a bundle may be thin, but not damaged", () => {
 });
 
 test("other targets are refused", () => {
-  for (const target of [[], ["HEAD"], [".git/index"]]) expect(refuse(history, "verify", ...target)).toContain("a pack");
+  expect(refuse(history, "verify", ".git/refs")).toContain("cannot be verified");
   const { pack, idx } = copy();
   rmSync(pack);
   expect(refuse(history, "verify", idx)).toContain(`${pack}: no such file`);

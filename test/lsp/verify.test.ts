@@ -1,7 +1,9 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { change, flipped, slowPack } from "../../fixtures/packs.ts";
 import { tempDir } from "../../fixtures/repo.ts";
+import { loosePath } from "../../fixtures/scenarios.ts";
 import { fileUri, linesOf } from "./client.ts";
 import { DELIVERIES, EVENTUALLY, hexColumn, hoverOnWord, repack, startEditor, twoCommits } from "./editor.ts";
 
@@ -43,8 +45,24 @@ test("another server does not run the check to show a report", async () => {
 
 test("what cannot be verified is refused", async () => {
   const client = await startEditor(twoCommits().repo);
-  await expect(client.execute(verify())).rejects.toThrow("a pack");
-  await expect(client.execute(verify({ target: "HEAD" }))).rejects.toThrow("cannot be verified");
+  await expect(client.execute(verify({ target: ".git/refs" }))).rejects.toThrow("cannot be verified");
+});
+
+test("with no target it checks the repository, unless it comes from a binary file", async () => {
+  const { repo, second } = twoCommits();
+  const client = await startEditor(repo);
+  const from = (name: string) => client.execute(verify({ uri: fileUri(join(repo.gitDir, name)) }));
+  const whole = await client.execute(verify());
+  expect(whole.text).toMatch(/A check of the repository.*\n.*Sound/);
+  expect((await from("HEAD")).uri).toBe(whole.uri);
+  expect((await from("index")).text).toContain("A check of index");
+  expect((await client.execute(verify({ target: "HEAD" }))).text).toContain(`A check of ${second}`);
+
+  const tree = repo.git("rev-parse", "HEAD^{tree}");
+  rmSync(loosePath(repo, tree));
+  expect((await client.execute(verify({ uri: whole.uri }))).text).toContain(`names ${tree}, which is missing`);
+  const { uri, range } = await client.definitionOn(whole.uri, "of the object");
+  expect(linesOf(await client.read(uri))[range.start.line]).toContain(tree);
 });
 
 test.runIf(process.platform === "linux")(

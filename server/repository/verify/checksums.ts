@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { HashAlgorithm } from "../../formats/hash.ts";
+import { type HashAlgorithm, isNullId } from "../../formats/hash.ts";
 import { readIdx } from "../../formats/pack/idx.ts";
 import { Reader } from "../../formats/reader.ts";
 import { grouped } from "../../formats/text.ts";
@@ -15,19 +15,23 @@ export interface FileToCheck {
   hash: HashAlgorithm;
   /** Where the bytes that the checksum covers begin: in a bundle, at its pack. */
   start?: number;
+  /** An index may have zeros in place of its checksum. */
+  maySkip?: boolean;
 }
 
 /** Checks that a file ends in the hash of what comes before. */
-export async function checkTrailer({ path, hash, start = 0 }: FileToCheck, job: Job): Promise<Fault | undefined> {
+export async function checkTrailer(file: FileToCheck, job: Job): Promise<Fault | undefined> {
+  const { path, hash, start = 0, maySkip } = file;
   const source = FileSource.open(path);
   const offset = source.size - hash.size;
   if (offset < start) return { path, offset: source.size, message: "is too short to end in a checksum" };
+  const stored = source.read(offset, hash.size).toString("hex");
+  if (maySkip && isNullId(stored)) return undefined;
   const state = createHash(hash.name);
   for (let at = start; at < offset; at += READ_STEP) {
     state.update(source.read(at, Math.min(READ_STEP, offset - at)));
     if (job.isDue) await job.pause();
   }
-  const stored = source.read(offset, hash.size).toString("hex");
   const actual = state.digest("hex");
   if (stored === actual) return undefined;
   return { path, offset, message: `its checksum is ${stored}, but its content hashes to ${actual}` };

@@ -1,3 +1,4 @@
+import type { ObjectId } from "../../formats/hash.ts";
 import { FormatError } from "../../formats/problem.ts";
 import { grouped } from "../../formats/text.ts";
 import { DamageError, isDataError } from "../errors.ts";
@@ -12,6 +13,12 @@ export interface Fault {
   offset: number | undefined;
   /** Set where a pack and its idx disagree: the place in the idx, which is to blame if the pack's checksum is right. */
   idxOffset?: number;
+  /** In a text file, from 0. */
+  line?: number;
+  /** Set if the fault is in what an object says: the place in the bytes that are hashed. */
+  inside?: { id: ObjectId; offset: number };
+  /** Default: what usually mends a file of that kind. */
+  remedy?: string;
 }
 
 export interface Faults {

@@ -13,6 +13,7 @@ import { siblingOf } from "../objects/pack.ts";
 import { LARGE_OBJECT } from "./buffers.ts";
 import { addFault, type Fault, type Faults, faultOf, MOST_FAULTS, noFaults } from "./faults.ts";
 import type { Forest } from "./forest.ts";
+import type { Survey, Surveyed } from "./survey.ts";
 import { Threads } from "./threads.ts";
 import { COUNTER } from "./walk.ts";
 
@@ -32,6 +33,8 @@ export interface PackVerdict {
   idx?: { path: string; version: 1 | 2; inflatedBytes: number };
   /** A bundle with prerequisites, whose deltas may need objects that it does not hold. */
   mayBeThin: boolean;
+  /** One for each thread, if a survey was given. */
+  surveyed: Surveyed[];
 }
 
 interface Check {
@@ -41,15 +44,23 @@ interface Check {
   /** Each step adds what it finds. */
   found: Faults[];
   own: Faults;
+  survey: Survey | undefined;
+  surveyed: Surveyed[];
 }
 
 /** Checks a pack with its idx, a pack alone, or a bundle. Damage is in the result; only cancelling or a lost file throws. */
-export async function verifyPack(path: string, hash: HashAlgorithm, isBundle: boolean, job: Job): Promise<PackVerdict> {
+export async function verifyPack(
+  path: string,
+  hash: HashAlgorithm,
+  isBundle: boolean,
+  job: Job,
+  survey?: Survey,
+): Promise<PackVerdict> {
   const source = FileSource.open(path);
   const idxPath = !isBundle && isFile(siblingOf(path, "idx")) ? siblingOf(path, "idx") : undefined;
   const threads = new Threads(job, Math.max(source.size, idxPath ? FileSource.open(idxPath).size : 0) > SMALL_PACK);
   const own = noFaults();
-  const check = { source, hash, threads, own, found: [own] };
+  const check: Check = { source, hash, threads, own, found: [own], survey, surveyed: [] };
   try {
     const header = readHeaders(check, isBundle);
     const file = { path, hash, start: header.start };
@@ -71,7 +82,12 @@ export async function verifyPack(path: string, hash: HashAlgorithm, isBundle: bo
       check.found.push(faults);
       counts.hashed = hashed;
     }
-    return { ...counts, ...gather(check.found, trailer ? undefined : idxPath), mayBeThin: header.mayBeThin };
+    return {
+      ...counts,
+      ...gather(check.found, trailer ? undefined : idxPath),
+      mayBeThin: header.mayBeThin,
+      surveyed: check.surveyed,
+    };
   } finally {
     await threads.close();
   }
@@ -97,7 +113,7 @@ function readHeaders(
 }
 
 async function checkWithIdx(
-  { source, hash, threads, own, found }: Check,
+  { source, hash, threads, own, found, survey, surveyed }: Check,
   forest: Forest,
   idxPath: string,
   stated: number | undefined,
@@ -118,13 +134,14 @@ async function checkWithIdx(
   // Even a small pack can hold an object that would take this thread too long.
   threads.usesWorkers ||= forest.largest > LARGE_OBJECT / 8;
   const counters = new Int32Array(new SharedArrayBuffer(4 * Object.keys(COUNTER).length));
-  const walks = Array.from({ length: threads.width }, () => threads.run("walkForest", { forest, counters }));
+  const walks = Array.from({ length: threads.width }, () => threads.run("walkForest", { forest, counters, survey }));
   const parts = await threads.watch(Promise.all(walks), () => [
     "Checking objects",
     Atomics.load(counters, COUNTER.done),
     count,
   ]);
   found.push(...parts.map(({ faults }) => faults));
+  surveyed.push(...parts.flatMap((part) => part.surveyed ?? []));
   const sum = (key: "hashed" | "bytes") => parts.reduce((total, part) => total + part[key], 0);
   return { count, hashed: sum("hashed"), idx: { path: idxPath, version, inflatedBytes: sum("bytes") } };
 }

@@ -1,10 +1,11 @@
 import type { Job } from "../job.ts";
 import { checkIdx, checkTrailer } from "./checksums.ts";
 import { planForest } from "./forest.ts";
+import { checkLoose } from "./loose.ts";
 import { checkByScan } from "./scan.ts";
 import { walkForest } from "./walk.ts";
 
-const FUNCTIONS = { checkIdx, checkTrailer, planForest, walkForest, checkByScan };
+const FUNCTIONS = { checkIdx, checkTrailer, planForest, walkForest, checkByScan, checkLoose };
 
 export type TaskName = keyof typeof FUNCTIONS;
 export type Input<Name extends TaskName> = Parameters<(typeof FUNCTIONS)[Name]>[0];

@@ -17,6 +17,7 @@ import { READ_STEP } from "./checksums.ts";
 import { addFault, entryFault, type Faults, faultOf, noFaults } from "./faults.ts";
 import { type Forest, NONE, UNREADABLE } from "./forest.ts";
 import { inflateEntry, streamEntry } from "./inflate.ts";
+import { type Survey, type Surveyed, Surveyor } from "./survey.ts";
 
 /** The cells of `Walk.counters`. */
 export const COUNTER = { lock: 0, nextRoot: 1, done: 2 } as const;
@@ -25,6 +26,8 @@ export interface Walk {
   forest: Forest;
   /** Shared by the threads that walk one forest. */
   counters: Int32Array;
+  /** If given, what each object says is looked at too. */
+  survey?: Survey;
 }
 
 export interface Walked {
@@ -32,13 +35,15 @@ export interface Walked {
   /** Objects that were built and hashed, and their size. */
   hashed: number;
   bytes: number;
+  surveyed?: Surveyed;
 }
 
 /** Takes trees from the forest until none is left, and checks each of their entries. */
-export async function walkForest({ forest, counters }: Walk, job: Job): Promise<Walked> {
+export async function walkForest({ forest, counters, survey }: Walk, job: Job): Promise<Walked> {
   const { bases, firstDelta, nextDelta } = forest;
   const buffers = new Buffers(counters.subarray(COUNTER.lock));
-  const checker = new EntryChecker(forest, buffers);
+  const surveyor = survey && new Surveyor(forest.hash, survey);
+  const checker = new EntryChecker(forest, buffers, surveyor);
   const takeRoot = () => Atomics.add(counters, COUNTER.nextRoot, 1);
   for (let root = takeRoot(); root < bases.length; root = takeRoot()) {
     if ((bases[root] ?? 0) >= 0) continue;
@@ -57,7 +62,7 @@ export async function walkForest({ forest, counters }: Walk, job: Job): Promise<
     }
     buffers.endTree();
   }
-  return checker.result;
+  return { ...checker.result, surveyed: surveyor?.result };
 }
 
 class EntryChecker {
@@ -69,6 +74,7 @@ class EntryChecker {
   constructor(
     private readonly forest: Forest,
     private readonly buffers: Buffers,
+    private readonly surveyor: Surveyor | undefined,
   ) {
     const idxBytes = bufferSource(Buffer.from(forest.idx));
     this.source = FileSource.open(forest.path);
@@ -87,10 +93,11 @@ class EntryChecker {
       const stored = end - offset > LARGE_OBJECT ? undefined : this.source.read(offset, end - offset);
       this.checkCrc(position, stored ? crc32(stored) : this.crcInSteps(offset, end));
       const isSmall = stored && entry.size <= LARGE_OBJECT;
-      if (!isSmall && !isDelta(entry) && firstDelta[position] === NONE) {
+      const isNeeded = this.surveyor && entry.kind !== "blob";
+      if (!isSmall && !isNeeded && !isDelta(entry) && firstDelta[position] === NONE) {
         const state = createHash(hash.name).update(encodeObjectHeader({ type: entry.kind, size: entry.size }));
         streamEntry(this.source, entry, end, (chunk) => state.update(chunk));
-        this.checkId(position, state.digest("hex"), entry.size);
+        this.checkId(position, state.digest("hex"), { type: entry.kind, content: Buffer.alloc(0) }, entry.size);
         return undefined;
       }
       const data = (isSmall && inflateEntry(stored, entry)) || this.inflateInSteps(entry, end);
@@ -98,7 +105,7 @@ class EntryChecker {
         ? base && { type: base.type, content: applyDelta(base.content, data, this.buffers.take) }
         : { type: entry.kind, content: data };
       if (isDelta(entry)) this.buffers.give(data);
-      if (object) this.checkId(position, this.buffers.idOf(hash, object), object.content.length);
+      if (object) this.checkId(position, this.buffers.idOf(hash, object), object);
       return object;
     } catch (error) {
       if (error instanceof FileGoneError) throw error;
@@ -133,12 +140,15 @@ class EntryChecker {
     this.disagree(position, what, (this.layout.crcsAt ?? 0) + row * 4);
   }
 
-  private checkId(position: number, actual: ObjectId, size: number): void {
+  private checkId(position: number, actual: ObjectId, object: GitObject, size = object.content.length): void {
     this.result.hashed++;
     this.result.bytes += size;
     const row = this.forest.idxPositions[position] ?? 0;
     const listed = this.idx.ids.idAt(row);
-    if (listed === actual) return;
+    if (listed === actual) {
+      this.surveyor?.meet(actual, object, this.forest.path, this.forest.offsets[position] ?? 0);
+      return;
+    }
     const rowSize = this.forest.hash.size + (this.idx.version === 1 ? 4 : 0);
     this.disagree(position, `hashes to ${actual}, but the idx gives ${listed}`, this.layout.idsAt + row * rowSize);
   }
