@@ -4,7 +4,7 @@ export const SCHEME = "gitfiles";
 
 export type Form = "listing" | "bytes";
 
-export const VIEW_NAMES = ["show", "refs", "objects", "ref"] as const;
+export const VIEW_NAMES = ["show", "refs", "objects", "largest", "ref", "find", "graph", "watch", "hash"] as const;
 export type ViewName = (typeof VIEW_NAMES)[number];
 
 export interface Range {

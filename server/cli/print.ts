@@ -79,7 +79,7 @@ function exactly(lines: Line[]): Buffer {
   return toBytes(text);
 }
 
-function forPeople(lines: Line[], { plain }: PrintOptions): string {
+export function forPeople(lines: Line[], { plain }: PrintOptions): string {
   const render = !plain && wantsColour() ? coloured : textOf;
   let text = "";
   for (const line of lines) if (!(plain && line.commentary)) text += render(escapedLine(line)) + (line.ending ?? "\n");

@@ -11,6 +11,7 @@ import { verify } from "../views/verify.ts";
 import { complain, EXIT } from "./exit.ts";
 import { type PrintOptions, printView } from "./print.ts";
 import { EDITORS, setupText } from "./setup.ts";
+import { printJournal } from "./watch.ts";
 
 const AFTER_HELP = `
 A TARGET is a file of git's (.git/index, a pack, an idx, a loose object), a
@@ -56,7 +57,7 @@ function program(): Command {
         const origin = { path: folder, folder };
         const find = (job: Job) =>
           name === "verify" ? verify(request, origin, job) : resolveRequest({ ...request, view: name }, origin);
-        process.exitCode = await printView(find, options);
+        process.exitCode = await (name === "watch" ? printJournal : printView)(find, options);
       });
 
   viewCommand("show", "[target]", "show a file or an object; with no target, the repository").option(
@@ -65,7 +66,12 @@ function program(): Command {
   );
   viewCommand("refs", "", "list all refs");
   viewCommand("objects", "", "list all objects");
+  viewCommand("largest", "", "list the largest objects");
   viewCommand("ref", "<name>", "one ref: its chain, its storage, its reflog");
+  viewCommand("find", "<revision>", "what points at an object, and what keeps it alive");
+  viewCommand("graph", "[revision]", "refs, commits, trees, blobs and the index as one graph");
+  viewCommand("watch", "", "explain each change to the repository as it happens");
+  viewCommand("hash", "<file>", "the id that a file would get as a blob, and how it is computed");
   viewCommand("verify", "[target]", "check a file or an object for damage; with no target, the repository");
   root
     .command("setup")

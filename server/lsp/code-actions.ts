@@ -1,5 +1,5 @@
 import type { CodeAction, Command, ServerCapabilities } from "vscode-languageserver/node";
-import { fileActions, pageActions, repositoryActions, spanActions } from "../views/actions.ts";
+import { fileActions, hashAction, pageActions, repositoryActions, spanActions } from "../views/actions.ts";
 import { commandFor } from "./commands.ts";
 import { documentAt, spanAt } from "./documents.ts";
 import { runQuietly } from "./jobs.ts";
@@ -22,6 +22,7 @@ export function register(session: Session): ServerCapabilities {
         ...(page ? await pageActions(page, range.start.line, job) : []),
         ...(repository && path ? fileActions(repository, path) : []),
         ...(repository ? repositoryActions(repository) : []),
+        ...(repository && !page ? [hashAction(repository, path ?? textDocument.uri)] : []),
       ];
       const commands = actions.map((action) => commandFor(repository, action)).filter(({ command }) => command);
       return takesLiterals ? commands.map((command) => ({ title: command.title, kind: KIND, command })) : commands;

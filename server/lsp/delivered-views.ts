@@ -8,7 +8,8 @@ import { escaped } from "../views/escape.ts";
 import { describeError } from "../views/lines.ts";
 import { makePage, type Page } from "../views/page.ts";
 import { addressOfCachedPath, cachedPath, writeCachedFile } from "./cache-folder.ts";
-import { isExpected } from "./jobs.ts";
+import { isExpected, runQuietly } from "./jobs.ts";
+import { CancellationToken } from "./library.ts";
 import type { Session } from "./session.ts";
 
 /** A page that the client has, and should be told about when it changes. */
@@ -18,6 +19,8 @@ interface Delivery {
   address: Address;
   digest: string;
   stamps: [path: string, stamp: string][];
+  /** Set for a view that follows the repository by itself. */
+  following?: Promise<() => void>;
 }
 
 const MOST_KEPT_CHARACTERS = 10_000_000;
@@ -37,11 +40,19 @@ const keyOf = (address: Address) => viewUri({ address });
 const digestOf = (text: string) => createHash("sha1").update(text).digest("base64");
 const isUnchanged = ({ stamps }: Delivery) => stamps.every(([path, stamp]) => stampOf(path) === stamp);
 
+function unfollow(delivery: Delivery | undefined): void {
+  void delivery?.following?.then((stop) => stop());
+  if (delivery) delivery.following = undefined;
+}
+
 /** Hands pages to the client, as `gitfiles:` documents or as cached files, and keeps them up to date. */
 export class DeliveredViews {
   private readonly open = new Map<string, Delivery>();
   /** A client need not say that it has opened a view, so the latest are kept up to date too. */
-  private readonly recent = new LRUCache<string, Delivery>({ max: 16 });
+  private readonly recent = new LRUCache<string, Delivery>({
+    max: 16,
+    dispose: (delivery, key, reason) => reason === "evict" && !this.open.has(key) && unfollow(delivery),
+  });
   private readonly pages = new LRUCache<string, Page>({
     max: 8,
     maxSize: MOST_KEPT_CHARACTERS,
@@ -76,7 +87,7 @@ export class DeliveredViews {
     const { readsUris } = this;
     const uri = readsUris ? viewUri(page, fileName) : uriOfPath(cachedPath(page.address, fileName));
     this.log(page);
-    this.remember(uri, page.address, page, startedAt, true);
+    await this.remember(uri, page.address, page, startedAt, true);
     if (!readsUris) writeCachedFile(cachedPath(page.address, fileName), page.text);
     return { page, uri };
   }
@@ -98,28 +109,36 @@ export class DeliveredViews {
 
   opened(uri: string, address: Address, text: string): void {
     const known = this.recent.get(keyOf(address));
-    this.open.set(keyOf(address), known ? { ...known, uri } : { uri, address, digest: digestOf(text), stamps: [] });
+    this.open.set(
+      keyOf(address),
+      known ? Object.assign(known, { uri }) : { uri, address, digest: digestOf(text), stamps: [] },
+    );
   }
 
   closed(address: Address): void {
+    unfollow(this.open.get(keyOf(address)));
     for (const kept of [this.open, this.recent, this.pages]) kept.delete(keyOf(address));
   }
 
   /** Makes a repository's views again, and tells the client of those that differ. */
   async refresh(home: string, job: Job): Promise<void> {
     for (const delivery of new Map([...this.recent, ...this.open]).values()) {
-      const { uri, address, stamps } = delivery;
+      const { address, stamps } = delivery;
       const isOfOneFile = ["file", "entry", "bitmap", "object", "verify"].includes(address.kind) && stamps.length > 0;
-      if (address.home !== home || (isOfOneFile && isUnchanged(delivery))) continue;
-      try {
-        await this.remake(uri, address, job, true);
-      } catch (error) {
-        if (!isExpected(error)) throw error;
-        this.update(delivery, `// ${escaped(describeError(error))}\n`);
-        this.pages.delete(keyOf(address));
-        delivery.stamps = [];
-      }
+      if (address.home !== home || delivery.following || (isOfOneFile && isUnchanged(delivery))) continue;
+      await this.renew(delivery, job);
       if (job.isDue) await job.pause();
+    }
+  }
+
+  private async renew(delivery: Delivery, job: Job): Promise<void> {
+    try {
+      await this.remake(delivery.uri, delivery.address, job, true);
+    } catch (error) {
+      if (!isExpected(error)) throw error;
+      this.update(delivery, `// ${escaped(describeError(error))}\n`);
+      this.pages.delete(keyOf(delivery.address));
+      delivery.stamps = [];
     }
   }
 
@@ -131,11 +150,17 @@ export class DeliveredViews {
       { ...view, address: { ...view.address, page: Math.min(address.page, view.body.pages) } },
       job,
     );
-    this.remember(uri, address, page, startedAt, shouldTell);
+    await this.remember(uri, address, page, startedAt, shouldTell);
     return page;
   }
 
-  private remember(uri: string, address: Address, page: Page, startedAt: number, shouldTell: boolean): void {
+  private async remember(
+    uri: string,
+    address: Address,
+    page: Page,
+    startedAt: number,
+    shouldTell: boolean,
+  ): Promise<void> {
     const key = keyOf(address);
     const { repository, sources } = page.view;
     const delivery = this.open.get(key) ??
@@ -146,6 +171,10 @@ export class DeliveredViews {
     this.recent.set(key, delivery);
     this.pages.set(key, page);
     if (repository) this.session.meet(repository);
+    delivery.following ??= page.view.follow?.(
+      () => void runQuietly(this.session, CancellationToken.None, (job) => this.renew(delivery, job)),
+    );
+    await delivery.following;
   }
 
   private update(delivery: Delivery, text: string): void {

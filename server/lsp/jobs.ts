@@ -35,6 +35,7 @@ export async function runJob<T>(
   };
   const job = new Job({
     isCancelled: () => isStopped || token.isCancellationRequested,
+    editedText: (path) => session.bufferOf(path)?.getText(),
     onProgress(title, done, total) {
       if (performance.now() < nextReport) return;
       nextReport = performance.now() + PROGRESS_EVERY_MS;

@@ -1,5 +1,6 @@
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { InitializationOptions } from "../protocol.ts";
+import { realLocation } from "../repository/discovery.ts";
 import type { Repository } from "../repository/repository.ts";
 import { pathOfUri } from "../repository/uris.ts";
 import { escaped } from "../views/escape.ts";
@@ -41,6 +42,14 @@ export class Session {
     const uris = params.workspaceFolders?.map(({ uri }) => uri) ?? (params.rootUri ? [params.rootUri] : []);
     this.folders = uris.flatMap((uri) => pathOfUri(uri) ?? []);
     this.views = new DeliveredViews(this);
+  }
+
+  /** By its file's real path, or by its URI if it has no file. */
+  bufferOf(path: string): TextDocument | undefined {
+    return this.buffers.all().find(({ uri }) => {
+      const own = pathOfUri(uri);
+      return (own === undefined ? uri : realLocation(own)) === path;
+    });
   }
 
   /** A request has touched this repository. */

@@ -5,6 +5,8 @@ export class CancelledError extends Error {}
 export interface JobHooks {
   isCancelled?(): boolean;
   onProgress?(title: string, done: number, total: number): void;
+  /** The text that an editor has for a file, or for a buffer with no file by its URI. */
+  editedText?(path: string): string | undefined;
 }
 
 const SLICE_MS = 8;
@@ -17,6 +19,10 @@ export class Job {
 
   get isDue(): boolean {
     return performance.now() >= this.sliceEnd;
+  }
+
+  editedText(path: string): string | undefined {
+    return this.hooks.editedText?.(path);
   }
 
   /** Reports progress, lets other requests run, and throws if the work was cancelled. */

@@ -3,6 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { ifSound } from "./errors.ts";
 import { listFolder, osPath, statOf } from "./files.ts";
 import { identityOf } from "./freshness.ts";
+import { FIRST_BYTES } from "./objects/enumeration.ts";
 import type { Layout, Repository } from "./repository.ts";
 
 /** A burst is over after this long without an event, or this long after it began. */
@@ -14,9 +15,15 @@ const MOST_REF_FOLDERS = 256;
 
 const NOISE = /\.lock$|\.new$|\.tmp$|^\.?tmp[-_]|\.temp[._]|^\.watchman-cookie|^fsmonitor--daemon|^gc\.(pid|log)$/;
 
+export function isNoise(name: string): boolean {
+  return NOISE.test(name);
+}
+
 export interface WatchHooks {
   /** Once for each burst. The paths are those that events named; polling names none. */
   onChange(paths: string[]): void;
+  /** At once, for noise too. */
+  onEvent?(): void;
   /** Whether a file that is otherwise noise, such as a lock, counts. */
   matters?(path: string): boolean;
   /** Once, before polling takes over. */
@@ -34,6 +41,8 @@ export class Watcher {
   constructor(
     private readonly layout: Layout & Partial<Pick<Repository, "refDirs">>,
     private readonly hooks: WatchHooks,
+    /** With `looseObjects`, up to 256 more folders are watched. */
+    private readonly scope = { looseObjects: false },
   ) {
     this.follow();
   }
@@ -59,7 +68,9 @@ export class Watcher {
       );
     }
     const state = ["rebase-merge", "rebase-apply", "sequencer"].map((name) => join(gitDir, name));
-    const objects = ["", "pack", "info"].map((name) => join(commonDir, "objects", name));
+    const objects = ["", "pack", "info", ...(this.scope.looseObjects ? FIRST_BYTES : [])].map((name) =>
+      join(commonDir, "objects", name),
+    );
     return [...roots, ...roots.map((root) => join(root, "reftable")), ...state, ...objects, ...refFolders];
   }
 
@@ -91,6 +102,7 @@ export class Watcher {
   }
 
   private note(path: string): void {
+    this.hooks.onEvent?.();
     if (NOISE.test(basename(path)) && !this.hooks.matters?.(path)) return;
     // A folder's own removal comes as its name inside itself. Its inode may be used again, so forget the watch now.
     const folder = dirname(path);

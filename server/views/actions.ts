@@ -23,7 +23,12 @@ export function spanActions(repository: Repository | undefined, { target, text, 
     target.id.length === repository.hash.size * 2 &&
     ifSound(() => repository.objects.locate(target.id));
   const name = kind === "id" ? text.slice(0, 12) : clipped(text, 60);
-  const stored = location ? [{ ...storageAction(repository, location), title: `Show where ${name} is stored` }] : [];
+  const stored = location
+    ? [
+        { ...storageAction(repository, location), title: `Show where ${name} is stored` },
+        { title: `Who holds ${name}?`, target: viewTarget(addressOf("find", repository.home, { subject: target.id })) },
+      ]
+    : [];
   const explained =
     repository && target.kind === "ref"
       ? [
@@ -61,10 +66,19 @@ export function fileActions(repository: Repository, path: string): Action[] {
   ];
 }
 
+export function hashAction({ home }: Repository, path: string): Action {
+  return {
+    title: "What would this be called as a blob?",
+    target: viewTarget(addressOf("hash", home, { subject: path })),
+  };
+}
+
 export function repositoryActions(repository: Repository): Action[] {
   const { home, indexPath } = repository;
   return [
     ...(isFile(indexPath) ? [{ title: "Open the index", target: fileTarget(repository, indexPath) }] : []),
     { title: "Open the repository's overview", target: viewTarget(addressOf("overview", home)) },
+    { title: "Open the picture", target: viewTarget(addressOf("graph", home)) },
+    { title: "Open the journal", target: viewTarget(addressOf("watch", home)) },
   ];
 }

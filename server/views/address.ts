@@ -1,14 +1,29 @@
 import { fromBytes, toBytes } from "../formats/text.ts";
 import { type Form, SCHEME } from "../protocol.ts";
 
-const KINDS = ["overview", "refs", "objects", "ref", "object", "file", "entry", "bitmap", "verify"] as const;
+const KINDS = [
+  "overview",
+  "refs",
+  "objects",
+  "ref",
+  "object",
+  "file",
+  "entry",
+  "bitmap",
+  "verify",
+  "largest",
+  "find",
+  "graph",
+  "watch",
+  "hash",
+] as const;
 
 /** Which view, in plain values, so that a URI can hold it and any server process can make the view again. */
 export interface Address {
   kind: (typeof KINDS)[number];
   /** The repository's home folder; empty for a file that belongs to none. */
   home: string;
-  /** An object's id, a ref's name, or a file's path. */
+  /** An object's id, a ref's name, a file's path, or the revision of a graph. */
   subject: string;
   /** A blob's file name, an entry's offset in its pack, or which bitmap of a `.bitmap`. */
   detail: string;

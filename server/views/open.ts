@@ -6,6 +6,11 @@ import { allObjectsView } from "./all-objects.ts";
 import { allRefsView } from "./all-refs.ts";
 import { bitmapObjectsView } from "./bitmap-objects.ts";
 import { fileView } from "./file.ts";
+import { findView } from "./find.ts";
+import { graphView } from "./graph/view.ts";
+import { hashView } from "./hash.ts";
+import { journalView } from "./journal/journal.ts";
+import { largestView } from "./largest.ts";
 import { objectView } from "./objects/object.ts";
 import { overview } from "./overview.ts";
 import { packEntryView } from "./pack-entry.ts";
@@ -20,7 +25,18 @@ function make(address: Address, job: Job): View | Promise<View> {
     const ofFiles = { file: fileView, entry: packEntryView, bitmap: bitmapObjectsView, verify: verifyView };
     return ofFiles[kind](address, repository, job);
   }
-  const views = { overview, refs: allRefsView, objects: allObjectsView, ref: refView, object: objectView };
+  const views = {
+    overview,
+    refs: allRefsView,
+    objects: allObjectsView,
+    ref: refView,
+    object: objectView,
+    largest: largestView,
+    find: findView,
+    graph: graphView,
+    watch: journalView,
+    hash: hashView,
+  };
   return views[kind](address, requireRepository(home), job);
 }
 

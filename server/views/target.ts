@@ -3,7 +3,7 @@ import type { ViewName, ViewParams } from "../protocol.ts";
 import { findRepository, pathWithin, realLocation, realPath, requireRepository } from "../repository/discovery.ts";
 import { NotFoundError } from "../repository/errors.ts";
 import { isFile, isFolder, statOf } from "../repository/files.ts";
-import { nameInGitFolder, openBinaryFile } from "../repository/git-file.ts";
+import { idOfLoosePath, nameInGitFolder, openBinaryFile } from "../repository/git-file.ts";
 import { siblingOf } from "../repository/objects/pack.ts";
 import type { Repository } from "../repository/repository.ts";
 import { resolveRevision, stagedEntries } from "../repository/revision.ts";
@@ -45,17 +45,35 @@ function pathOfFileUri(uri: string): string {
 export function resolveRequest(request: Request, origin: Origin, { preferBlob = false } = {}): Place {
   const { view = "show", target, form, page } = request;
   const place =
-    view === "show" || (target && isUriOfView(target))
+    view === "show" || (target && isUriOfView(target) && !isAbout(view, target))
       ? resolveTarget(target, origin, preferBlob)
-      : { address: namedAddress(view, target, repositoryOf(origin)) };
+      : { address: namedAddress(view, target, origin) };
   const { address } = place;
   if (form && form !== address.form) return { address: { ...address, form, page: page ?? 1 } };
   return page ? { address: { ...address, page } } : place;
 }
 
-function namedAddress(view: Exclude<ViewName, "show">, target: string | undefined, repository: Repository): Address {
-  if (view !== "ref") return addressOf(view, repository.home);
-  return refAddress(repository, fullRefName(repository, target || "HEAD"));
+function namedAddress(view: Exclude<ViewName, "show">, target: string | undefined, origin: Origin): Address {
+  if (view === "hash") return hashAddress(target || origin.file, origin);
+  if (view === "find" || (view === "graph" && target && isUriOfView(target))) {
+    const { home, subject } = objectPlace({ target }, origin).address;
+    return addressOf(view, home, { subject: idOfLoosePath(subject) ?? subject });
+  }
+  const repository = repositoryOf(origin);
+  if (view === "ref") return refAddress(repository, fullRefName(repository, target || "HEAD"));
+  // A graph keeps its revision as it was typed, so that it follows a branch.
+  return addressOf(view, repository.home, { subject: view === "graph" ? (target ?? "") : "" });
+}
+
+/** Whether a view's URI is the argument of `view`, rather than a page of it. */
+function isAbout(view: ViewName, uri: string): boolean {
+  return (view === "find" || view === "graph") && placeOfViewUri(uri)?.address.kind !== view;
+}
+
+function hashAddress(target: string | undefined, origin: Origin): Address {
+  if (!target) throw new NotFoundError("Name the file whose id is wanted");
+  const path = realLocation(pathOfUri(target) ?? resolve(origin.folder ?? repositoryOf(origin).home, target));
+  return addressOf("hash", (findRepository(path) ?? repositoryOf(origin)).home, { subject: path });
 }
 
 /** A path in a revision may start with "gitfiles:" too. */

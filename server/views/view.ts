@@ -83,6 +83,8 @@ export interface View {
   /** Git's exact bytes, where the lines cannot give them. */
   exactBytes?(): Iterable<Buffer>;
   actions?: Action[];
+  /** For a view that has to hear of more than the repository's usual watch. Gives the function that stops it. */
+  follow?(onChange: () => void): Promise<() => void>;
   /** Makes a function from a line's `entry` to its lenses, good for one request. */
   lenses?(form: Form, job: Job): (entry: number) => Promise<Action[]>;
 }

@@ -78,6 +78,10 @@ export class EntryTable implements IndexEntries {
     return this.paths?.subarray(start, end) ?? this.source.read(start, end - start);
   }
 
+  bytesAt(position: number): Buffer {
+    return this.source.read(this.offsetAt(position), this.offsetAt(position + 1) - this.offsetAt(position));
+  }
+
   stageAt(position: number): number {
     return stageOf(this.reader.seek(this.offsetAt(position) + ID_OFFSET + this.hash.size).u16("Flags"));
   }

@@ -101,7 +101,7 @@ function firstLines(text: string, most: number): string[] {
 }
 
 /** As in git, the subject is the first paragraph, on one line. */
-function splitMessage(object: HeadedText): { subject: string; body: string[] } {
+export function splitMessage(object: HeadedText): { subject: string; body: string[] } {
   const text = textDecoderOf(object)(object.message.subarray(0, 16 * 1024)).replace(/^\s*\n/, "");
   const gap = /\r?\n[ \t\r]*\n/.exec(text);
   const subject = text.slice(0, gap?.index).trim().replace(/\r?\n/g, " ");
