@@ -17,7 +17,7 @@ import type { ByteSource } from "./source.ts";
 import { grouped } from "./text.ts";
 
 /** Deflate cannot shrink data further than this. */
-const BEST_RATIO = 1032;
+export const BEST_RATIO = 1032;
 const LARGEST_CHUNK = 256 * 1024;
 
 /** Inflates a whole stream that should give `size` bytes. */

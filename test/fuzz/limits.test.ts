@@ -78,6 +78,26 @@ test("sizes that are too large or that lie, in a pack", async () => {
   expect(await show(hex(sha1("liar")))).toContain("does not inflate to");
 });
 
+test("verifying takes no memory for a size that an entry is too short to have", async () => {
+  const { repo, client } = await start();
+  const { pack } = craftPack(packFolder(repo), [
+    { id: blobId("x"), data: Buffer.from("x") },
+    { id: sha1("liar"), base: blobId("x"), data: Buffer.from("x"), size: 500 * MiB },
+  ]);
+  const report = await bounded(client, () =>
+    client.execute({ command: "gitfiles.verify", arguments: [{ target: pack }] }),
+  );
+  expect(report.text).toContain("does not inflate to");
+});
+
+test("a .rev whose only position is out of range is not believed", async () => {
+  const { repo, show } = await start();
+  const { pack } = craftPack(packFolder(repo), [{ id: blobId("x"), data: Buffer.from("x") }]);
+  const body = Buffer.concat([Buffer.from("RIDX"), words(1, 1, 255), readFileSync(pack).subarray(-20)]);
+  repo.write(pack.replace(/pack$/, "rev"), Buffer.concat([body, sha1(body)]));
+  expect(await show(pack)).toContain(`${hex(blobId("x"))} blob   1 10 12`);
+});
+
 test("a chain of 10,000 deltas is read, and a longer one refused", async () => {
   const { repo, show } = await start();
   const idAt = (depth: number) => sha1(String(depth));

@@ -131,7 +131,7 @@ function positionsInRevFile(pack: Pack): Uint32Array {
 
 function isAscending(offsets: Float64Array): boolean {
   for (let at = 1; at < offsets.length; at++) if (!((offsets[at] ?? 0) > (offsets[at - 1] ?? 0))) return false;
-  return true;
+  return !Number.isNaN(offsets[0]);
 }
 
 /** A radix sort, sixteen bits a pass: a comparison sort of a million offsets would hold the thread too long. */

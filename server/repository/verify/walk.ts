@@ -9,6 +9,7 @@ import { Idx, readIdx } from "../../formats/pack/idx.ts";
 import { Reader } from "../../formats/reader.ts";
 import { bufferSource } from "../../formats/source.ts";
 import { hex } from "../../formats/values.ts";
+import { BEST_RATIO } from "../../formats/zlib.ts";
 import { FileGoneError } from "../errors.ts";
 import { FileSource } from "../file-source.ts";
 import type { Job } from "../job.ts";
@@ -118,7 +119,8 @@ class EntryChecker {
 
   private inflateInSteps(entry: PackEntry, end: number): Buffer {
     // A size that lies is damage, and only one that is true is past the limit.
-    if (entry.size > LIMITS.bytesInMemory) streamEntry(this.source, entry, end, () => {});
+    const largest = Math.min(LIMITS.bytesInMemory, (end - entry.dataAt) * BEST_RATIO);
+    if (entry.size > largest) streamEntry(this.source, entry, end, () => {});
     checkFitsInMemory(entry.size, "the object");
     const data = this.buffers.take(entry.size);
     streamEntry(this.source, entry, end, (chunk, at) => chunk.copy(data, at));
