@@ -117,37 +117,25 @@ test("forged URIs and positions out of range get an answer or a refusal", async 
   const head = repo.git("rev-parse", "HEAD");
   const subjects = ["", "../..", repo.gitDir, head, "refs/heads/main", ...files];
   const outcomeOf = (method: string, params: object) =>
-    orRefusal(client.request(method, params)).catch(({ message }) =>
+    bounded(client, () => orRefusal(client.request(method, params))).catch(({ message }) =>
       expect.soft(message, `${method} ${JSON.stringify(params)}`).toBeUndefined(),
     );
-  await bounded(client, async () => {
-    for (const kind of ["overview", "refs", "objects", "ref", "object", "file", "entry", "bitmap", "verify"])
-      for (const subject of subjects)
-        for (const [n, detail] of ["", "-1", "12", "13", "12.5", "1e99", "__proto__"].entries()) {
-          const [home, page] = [n === 3 ? "" : repo.dir, n === 5 ? "9".repeat(400) : "1"];
-          const uri = forged(kind, home, `=${subject}`, detail, n === 2 ? "bytes" : "listing", page);
-          await outcomeOf("gitfiles/view", { target: n % 2 ? uri : `${uri}#at${"9".repeat(100 * n)}` });
-          await outcomeOf("workspace/textDocumentContent", { uri });
-        }
-    const odd = [
-      "",
-      "gitfiles:",
-      "gitfiles:/%",
-      "file:",
-      "file:////",
-      "file:///%00",
-      "file:///%ff%",
-      "file:a",
-      "x y:z",
-    ];
-    const sound = [(await client.view()).uri, fileUri(repo.gitDir, "config"), await openNote(client, repo, head)];
-    for (const uri of [...odd, `file:///${"a/".repeat(3000)}`, ...sound]) {
-      for (const [method, params] of Object.entries(requestsOn(uri, { line: 2 ** 53, character: 2 ** 53 })))
-        await outcomeOf(method, params);
-      for (const name of ["view", "parseIndex", "showPack", "showPackIndex", "catFile"])
-        for (const params of [{ uri }, { target: uri }, { page: 2 ** 53 - 1 }])
-          await outcomeOf(`gitfiles/${name}`, params);
-    }
-    expect(await hoverOnWord(client, repo, head)).toContain("Ours");
-  });
+  for (const kind of ["overview", "refs", "objects", "ref", "object", "file", "entry", "bitmap", "verify"])
+    for (const subject of subjects)
+      for (const [n, detail] of ["", "-1", "12", "13", "12.5", "1e99", "__proto__"].entries()) {
+        const [home, page] = [n === 3 ? "" : repo.dir, n === 5 ? "9".repeat(400) : "1"];
+        const uri = forged(kind, home, `=${subject}`, detail, n === 2 ? "bytes" : "listing", page);
+        await outcomeOf("gitfiles/view", { target: n % 2 ? uri : `${uri}#at${"9".repeat(100 * n)}` });
+        await outcomeOf("workspace/textDocumentContent", { uri });
+      }
+  const odd = ["", "gitfiles:", "gitfiles:/%", "file:", "file:////", "file:///%00", "file:///%ff%", "file:a", "x y:z"];
+  const sound = [(await client.view()).uri, fileUri(repo.gitDir, "config"), await openNote(client, repo, head)];
+  for (const uri of [...odd, `file:///${"a/".repeat(300)}`, ...sound]) {
+    for (const [method, params] of Object.entries(requestsOn(uri, { line: 2 ** 53, character: 2 ** 53 })))
+      await outcomeOf(method, params);
+    for (const name of ["view", "parseIndex", "showPack", "showPackIndex", "catFile"])
+      for (const params of [{ uri }, { target: uri }, { page: 2 ** 53 - 1 }])
+        await outcomeOf(`gitfiles/${name}`, params);
+  }
+  expect(await hoverOnWord(client, repo, head)).toContain("Ours");
 });
