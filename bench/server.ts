@@ -61,6 +61,13 @@ export class Server {
     return this.request("gitfiles/view", params);
   }
 
+  /** Settles when the server next says that a view has changed. */
+  nextRefresh(): Promise<void> {
+    return new Promise((resolve) =>
+      this.connection.onRequest("workspace/textDocumentContent/refresh", () => resolve()),
+    );
+  }
+
   get peakMiB(): number {
     return peakMiBOf(this.process.pid);
   }

@@ -153,6 +153,12 @@ Otherwise, or with RAWFILE, call FIND with FILE, NOWARN, RAWFILE and ARGS."
 
 (defvar gitfiles-history nil "The revisions that were asked for.")
 
+(defun gitfiles--read-revision (prompt &optional default)
+  "Ask for a revision with PROMPT.  An empty answer gives DEFAULT."
+  (let ((answer (completing-read (format-prompt prompt default) (gitfiles--completion-table)
+                                 nil nil nil 'gitfiles-history default)))
+    (if (equal answer "") default answer)))
+
 (defun gitfiles--completion-table ()
   "Return a completion table of this buffer's repository, which the server filters."
   (let ((uri (gitfiles--uri)) query rows)
@@ -200,24 +206,32 @@ Otherwise, or with RAWFILE, call FIND with FILE, NOWARN, RAWFILE and ARGS."
     (xref-make (buffer-name)
                (xref-make-buffer-location buffer (if position (funcall (gitfiles--locator) position) 1)))))
 
-(cl-defmethod xref-backend-definitions ((_ (eql 'gitfiles)) identifier)
-  "Return the places that IDENTIFIER leads to."
+(defun gitfiles--xrefs (identifier method view)
+  "Return what METHOD gives for IDENTIFIER, or if that was typed, its VIEW."
   (gitfiles--ensure)
   (if-let* ((point (get-text-property 0 'gitfiles-point identifier)))
       (mapcar (lambda (location)
                 (gitfiles--xref (gitfiles--visit (plist-get location :uri))
                                 (plist-get (plist-get location :range) :start)))
-              (gitfiles--request :textDocument/definition (save-excursion (goto-char point) (gitfiles--at-point))))
-    (let ((view (gitfiles--request :gitfiles/view (list :uri (gitfiles--uri) :target identifier))))
-      (list (gitfiles--xref (gitfiles--view-buffer view) nil)))))
+              (gitfiles--request method `(,@(save-excursion (goto-char point) (gitfiles--at-point))
+                                          :context (:includeDeclaration :json-false))))
+    (let ((result (gitfiles--request :gitfiles/view (list :uri (gitfiles--uri) :view view :target identifier))))
+      (list (gitfiles--xref (gitfiles--view-buffer result) nil)))))
+
+(cl-defmethod xref-backend-definitions ((_ (eql 'gitfiles)) identifier)
+  "Return the places that IDENTIFIER leads to."
+  (gitfiles--xrefs identifier :textDocument/definition "show"))
+
+(cl-defmethod xref-backend-references ((_ (eql 'gitfiles)) identifier)
+  "Return the places that point at IDENTIFIER."
+  (gitfiles--xrefs identifier :textDocument/references "find"))
 
 ;;;; Commands
 
 ;;;###autoload
 (defun gitfiles-show (target)
   "Show TARGET: a revision, or a path from the repository's root."
-  (interactive (list (completing-read (format-prompt "Show" "HEAD") (gitfiles--completion-table)
-                                      nil nil nil 'gitfiles-history "HEAD")))
+  (interactive (list (gitfiles--read-revision "Show" "HEAD")))
   (gitfiles--open :gitfiles/view :target target))
 
 ;;;###autoload
@@ -244,6 +258,50 @@ Otherwise, or with RAWFILE, call FIND with FILE, NOWARN, RAWFILE and ARGS."
   "Show all objects."
   (interactive)
   (gitfiles--open :gitfiles/view :view "objects"))
+
+;;;###autoload
+(defun gitfiles-largest ()
+  "Show the largest objects."
+  (interactive)
+  (gitfiles--open :gitfiles/view :view "largest"))
+
+;;;###autoload
+(defun gitfiles-ref (name)
+  "Show the chain, the storage and the reflog of the ref NAME."
+  (interactive (list (gitfiles--read-revision "Ref" "HEAD")))
+  (gitfiles--open :gitfiles/view :view "ref" :target name))
+
+;;;###autoload
+(defun gitfiles-find (revision)
+  "Show the holders of REVISION, or of this buffer's object if it is nil."
+  (interactive (list (gitfiles--read-revision "Who holds (empty for this buffer's object)")))
+  (gitfiles--open :gitfiles/view :view "find" :target revision))
+
+;;;###autoload
+(defun gitfiles-graph (&optional revision)
+  "Show the repository as a graph.  With a prefix, ask for a REVISION to start at."
+  (interactive (list (and current-prefix-arg (gitfiles--read-revision "Graph of" "HEAD"))))
+  (gitfiles--open :gitfiles/view :view "graph" :target revision))
+
+;;;###autoload
+(defun gitfiles-watch ()
+  "Show the journal of what each git command does, until its buffer is killed."
+  (interactive)
+  (gitfiles--open :gitfiles/view :view "watch"))
+
+;;;###autoload
+(defun gitfiles-hash ()
+  "Show the id that this file's text would get as a blob."
+  (interactive)
+  (gitfiles--ensure)
+  (when buffer-file-name (gitfiles--document))
+  (gitfiles--open :gitfiles/view :view "hash"))
+
+;;;###autoload
+(defun gitfiles-verify ()
+  "Check the binary file of this view, or else the repository."
+  (interactive)
+  (gitfiles--execute `(:command "gitfiles.verify" :arguments [(:uri ,(gitfiles--uri))])))
 
 ;;;###autoload
 (defun gitfiles-parse-index ()

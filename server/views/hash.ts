@@ -96,7 +96,7 @@ export async function hashView(address: Address, repository: Repository, job: Jo
     forms: ["listing"],
     command: `git hash-object --no-filters ${shellWord(pathWithin(home, path) ?? path)}`,
     sources: [path, repository.indexPath],
-    intro: [comment(`What ${name} would be called as a blob. This is of ${origin}. Nothing has been written.`)],
+    intro: [comment(`What ${name} would be called as a blob, going by ${origin}. Nothing has been written.`)],
     body: pagedLines([
       row("Id", objects.has(id) ? idSpan(id, name) : { text: id, kind: "id" }),
       ...section("How that is computed"),

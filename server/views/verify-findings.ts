@@ -13,13 +13,13 @@ import { counted } from "./words.ts";
 
 const CHECKED: Record<Checked, [singular: string, plural: string, how: string]> = {
   pack: ["pack", "packs", "the checksums of the pack and its idx, the order of the ids, and each entry's CRC32"],
-  packed: ["packed object", "packed objects", "that it inflates, resolves and hashes to its id, and its form"],
-  loose: ["loose object", "loose objects", "that it inflates and hashes to its name, and its form"],
-  object: ["copy of the object", "copies of the object", "that it inflates and hashes to its id, and its form"],
+  packed: ["packed object", "packed objects", "that each inflates, resolves and hashes to its id, and its form"],
+  loose: ["loose object", "loose objects", "that each inflates and hashes to its name, and its form"],
+  object: ["copy of the object", "copies of the object", "that each inflates and hashes to its id, and its form"],
   root: [
     "id in refs, reflogs and indexes",
     "ids in refs, reflogs and indexes",
-    "that all it reaches is there, with the right type",
+    "that all that each reaches is there, with the right type",
   ],
   index: ["index file", "index files", "the checksum, the order, and the objects of the entries and the cache tree"],
   rev: ["reverse index", "reverse indexes", "the checksum, and each position against the idx"],

@@ -164,6 +164,40 @@ for (const program of versionsOf("emacs", "GITFILES_EMACS")) {
       await emacs.sees("(visited nil)");
     });
 
+    test("shows the journal, the picture, holders, a ref, the largest, a would-be id and verify", async () => {
+      const repo = oneCommit();
+      const short = (revision) => repo.git("rev-parse", "--short=7", revision);
+      const emacs = await startEmacs(program, repo.dir);
+      emacs.open(join(repo.dir, "a", "f"));
+      await emacs.sees(" Gitfiles");
+      emacs.type("typed ");
+      emacs.run("gitfiles-hash");
+      await emacs.sees(repo.gitWith({ input: "typed a\n" }, "hash-object", "--stdin").toString().trim());
+      emacs.moveTo(short(":a/f"));
+      emacs.keys("M-?");
+      await emacs.sees("*xref*");
+      emacs.keys("C-x", "1");
+      emacs.run("gitfiles-find");
+      await emacs.sees("Who holds");
+      emacs.answer("HEAD:b/f");
+      await emacs.sees(short("HEAD:b"));
+      emacs.run("gitfiles-ref");
+      await emacs.sees("Ref (default HEAD)");
+      emacs.keys("Enter");
+      await emacs.sees("Reflog: 1 entry");
+      for (const [command, text] of [
+        ["graph", short("HEAD:a/f")],
+        ["largest", /largest/i],
+        ["verify", "Checked at"],
+        ["watch", "Nothing has changed"],
+      ]) {
+        emacs.run(`gitfiles-${command}`);
+        await emacs.sees(text);
+      }
+      repo.git("branch", "topic");
+      await emacs.sees("New ref refs/heads/topic");
+    });
+
     test("opens revisions, and picks among refs and objects", async () => {
       const repo = withHistory();
       const emacs = await startEmacs(program, repo.dir);

@@ -125,6 +125,32 @@ for (const program of versionsOf("nvim", "GITFILES_NVIM")) {
       expect(await raw.name()).toBe(idx);
     });
 
+    test("the journal, the picture, holders, a ref, the largest, a would-be id and verify", async () => {
+      const repo = oneCommit();
+      const short = (revision) => repo.git("rev-parse", "--short=7", revision);
+      const nvim = open(repo, "a/f");
+      await nvim.attached();
+      await nvim.keys("Atyped<Esc>:Gitfiles hash<CR>");
+      await eventually(nvim.text).toContain(
+        repo.gitWith({ input: "atyped\n" }, "hash-object", "--stdin").toString().trim(),
+      );
+      for (const [command, name, text] of [
+        ["find HEAD:b/f", "find", short("HEAD:b")],
+        ["ref main", "ref", short("main")],
+        ["graph", "graph", short("HEAD:a/f")],
+        ["largest", "largest", short("HEAD")],
+        ["verify", "verify", "Checked at"],
+        ["watch", "journal", "Nothing has changed"],
+      ]) {
+        await nvim.keys(`:Gitfiles ${command}<CR>`);
+        await eventually(nvim.name).toContain(name);
+        await eventually(nvim.text).toContain(text);
+      }
+      repo.git("branch", "topic");
+      await eventually(nvim.text).toContain("New ref refs/heads/topic");
+      expect(await nvim.notices()).toEqual([]);
+    });
+
     test("subcommands, completion, the picker, <Plug> mappings and the log", async () => {
       const repo = withHistory();
       repo.git("gc");

@@ -15,7 +15,13 @@ async function watching(repo, options) {
   const after = async (...args) => {
     const { length } = await entries();
     client.refreshes.length = 0;
-    repo.gitWith({ allowFailure: args[0] === "merge" }, ...args);
+    // On a busy machine a pause within a command could pass for its end. Only gc says that it is still at work.
+    if (args[0] !== "gc") client.process.kill("SIGSTOP");
+    try {
+      repo.gitWith({ allowFailure: args[0] === "merge" }, ...args);
+    } finally {
+      client.process.kill("SIGCONT");
+    }
     if (uri.startsWith("gitfiles:")) await expect.poll(() => client.refreshes, EVENTUALLY).toContain(uri);
     await expect.poll(entries, EVENTUALLY).toHaveLength(length + 1);
     return (await entries())[0].trim();

@@ -1,5 +1,6 @@
 import { basename, join } from "node:path";
 import type { Difference } from "../../repository/changes/difference.ts";
+import { statOf } from "../../repository/files.ts";
 import type { Job } from "../../repository/job.ts";
 import type { Operation } from "../../repository/operations.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -31,8 +32,11 @@ function operationSentences({ before, after }: Difference): Sentence[] {
 }
 
 function fileSentences({ before, after, refsPacked }: Difference, isAll: boolean): Sentence[] {
+  // A fetch empties FETCH_HEAD as it starts, and may then wait long for the network.
+  const isNews = (path: string) =>
+    basename(path) === "FETCH_HEAD" ? statOf(path)?.size !== 0 : refsPacked === 0 || basename(path) !== "packed-refs";
   const written = [...after.files].flatMap(([path, identity]) =>
-    before.files.get(path) === identity || (refsPacked > 0 && basename(path) === "packed-refs") ? [] : path,
+    before.files.get(path) !== identity && isNews(path) ? path : [],
   );
   const removed = [...before.files.keys()].filter((path) => !after.files.has(path));
   const listed = (verb: string, paths: string[]): Sentence[] => {

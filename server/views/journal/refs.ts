@@ -58,7 +58,8 @@ function headSentences({ before: { head: was }, after, isHeadChanged, logged }: 
 }
 
 export function refSentences(difference: Difference): Sentence[] {
-  const { refs, refsPacked, after } = difference;
+  const { refs, refsPacked, before, after } = difference;
+  const expired = before.head.reflog.length - after.head.reflog.length;
   const { repository } = after;
   const packedRefs = gitFileSpan(repository, join(repository.commonDir, "packed-refs"));
   return [
@@ -68,6 +69,7 @@ export function refSentences(difference: Difference): Sentence[] {
       (others) => [`And ${counted(others.length, "more ref")} changed.`],
     ),
     ...headSentences(difference),
+    ...(expired > 0 ? [["The reflog of ", refSpan("HEAD"), ` lost ${counted(expired, "entry", "entries")}.`]] : []),
     ...(refsPacked > 0 ? [[`${counted(refsPacked, "loose ref")} went into `, packedRefs, "."]] : []),
   ];
 }

@@ -8,6 +8,7 @@ local M = {}
 ---@class gitfiles.Subcommand
 ---@field view? string The `view` to ask `gitfiles/view` for
 ---@field method? string Another request that gives a view
+---@field command? string A command of the server's, which opens its own result
 ---@field run? fun(argument: string?, mods: table) For one that is more than a request
 ---@field takes? "revision"|"file" How its argument is completed and read
 
@@ -114,6 +115,13 @@ local SUBCOMMANDS = {
   show = { view = "show", takes = "revision" },
   refs = { view = "refs" },
   objects = { view = "objects" },
+  largest = { view = "largest" },
+  ref = { view = "ref", takes = "revision" },
+  find = { view = "find", takes = "revision" },
+  graph = { view = "graph", takes = "revision" },
+  watch = { view = "watch" },
+  hash = { view = "hash", takes = "file" },
+  verify = { command = "gitfiles.verify", takes = "file" },
   index = { method = "gitfiles/parseIndex", takes = "file" },
   pack = { method = "gitfiles/showPack", takes = "file" },
   idx = { method = "gitfiles/showPackIndex", takes = "file" },
@@ -162,6 +170,9 @@ function M.run(line, mods)
     return subcommand.run(argument, mods)
   end
   local params = { view = subcommand.view, target = target_of(subcommand, argument), uri = server.origin() }
+  if subcommand.command then
+    return server.ask("workspace/executeCommand", { command = subcommand.command, arguments = { params } })
+  end
   view.open(subcommand.method or "gitfiles/view", params, mods)
 end
 

@@ -8,6 +8,8 @@ local M = {}
 local PACKAGE = vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h:h:h")
 local HAS_METHODS = vim.fn.has("nvim-0.11") == 1
 local PATIENCE_MS = 60000
+--- For a command that the user typed, such as a verify, which may take minutes.
+local LONG_PATIENCE_MS = 3600000
 
 --- Neovim would offer these in every file, mixed with those of the file's own server. The plugin asks for them itself.
 local HIDDEN = { "codeAction", "codeLens", "documentLink", "documentSymbol", "foldingRange", "workspaceSymbol" }
@@ -163,7 +165,7 @@ end
 function M.ask(method, params)
   M.start()
   local asked, id, answer
-  local is_over, why = vim.wait(PATIENCE_MS, function()
+  local is_over, why = vim.wait((params.view or params.command) and LONG_PATIENCE_MS or PATIENCE_MS, function()
     if not asked and M.client() then
       asked = client
       id = select(2, call(asked, "request", method, params, function(err, result)
