@@ -33,16 +33,16 @@ export function pointersOf({ objects, hash, shallow }: Repository, id: ObjectId,
       const { content } = location.read();
       if (type === "tree") {
         const tree = new Tree(content, hash);
-        if (tree.problem) throw new FormatError(`the tree ${id} ${tree.problem.message}`, 0);
+        if (tree.problem) throw new FormatError(0, `the tree ${id} ${tree.problem.message}`);
         return Array.from(tree.entries(mostEntries), pointerOfEntry);
       }
       if (type === "tag") {
         const { target, targetType } = parseTag(content, hash);
-        if (!target) throw new FormatError(`the tag ${id} names no object`, 0);
+        if (!target) throw new FormatError(0, `the tag ${id} names no object`);
         return [{ role: "target", id: target, type: targetType }];
       }
       const { tree, parents } = parseCommit(content, hash);
-      if (!tree) throw new FormatError(`the commit ${id} names no tree`, 0);
+      if (!tree) throw new FormatError(0, `the commit ${id} names no tree`);
       return [
         { role: "tree", id: tree, type: "tree" },
         ...(shallow.has(id) ? [] : parents).map((parent): Pointer => ({ role: "parent", id: parent, type: "commit" })),
