@@ -4,14 +4,26 @@ import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const BUNDLE = join(ROOT, "dist", "gitfiles.cjs");
+/** Graphviz is larger than all the rest, and is loaded only to draw a graph. */
+export const LAYOUT = join(ROOT, "dist", "layout.cjs");
 export const LICENSES = join(ROOT, "dist", "THIRD-PARTY-LICENSES.txt");
 
-/** Bundles the server and its libraries into one executable file, with the libraries' licences beside it. */
+/** For the packages that come without a licence file. */
+const NOTICES = new Map([["@viz-js/viz", join(ROOT, "scripts", "licenses", "viz.txt")]]);
+
+/** Bundles the server and its libraries into one executable file, with the layout library and the licences beside it. */
 export async function buildBundle() {
   const { code, licenses } = await bundle("server/main.ts", basename(BUNDLE), {
     banner: { js: "#!/usr/bin/env node" },
   });
-  replaceFile(LICENSES, licenses, 0o644);
+  const layout = await bundle("server/views/graph/layout-worker.ts", basename(LAYOUT), {
+    // Graphviz is held in a string, which escapes would make much longer. Its own URL is of no use to it.
+    charset: "utf8",
+    lineLimit: 0,
+    define: { "import.meta.url": '""' },
+  });
+  replaceFile(LICENSES, joinLicenses(licenses, layout.licenses), 0o644);
+  replaceFile(LAYOUT, layout.code, 0o644);
   replaceFile(BUNDLE, code, 0o755);
 }
 
@@ -58,6 +70,11 @@ export function replaceFile(path, content, mode) {
   renameSync(temporary, path);
 }
 
+/** @param {string[]} texts of the licences of several bundles */
+export function joinLicenses(...texts) {
+  return texts.join(`\n${"=".repeat(80)}\n\n`);
+}
+
 /**
  * @param {string} name of the bundle
  * @param {string[]} inputs the bundled files, relative to the root
@@ -71,8 +88,10 @@ function licenseText(name, inputs) {
 /** @param {string} folder */
 function packageLicense(folder) {
   const { name, version, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  const files = readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice|thirdpartynotices)/i.test(file));
+  const own = readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice|thirdpartynotices)/i.test(file));
+  const notice = NOTICES.get(name);
+  const files = notice ? [notice] : own.map((file) => join(folder, file));
   if (files.length === 0) throw new Error(`${name} is bundled, but has no licence file to ship with it.`);
-  const texts = files.sort().map((file) => readFileSync(join(folder, file), "utf8").trim());
+  const texts = files.sort().map((file) => readFileSync(file, "utf8").trim());
   return `${name} ${version} (${license})\n\n${texts.join("\n\n")}\n`;
 }

@@ -94,6 +94,7 @@ function checkCommand(command, repo) {
   const gitfiles = (...args) => execFileSync(command, args, { cwd: repo, env, encoding: "utf8" });
   assert.ok(gitfiles("--version").includes(version), "--version prints the package's version");
   assert.equal(gitfiles("show", ".git/index", "--plain"), git(repo, "ls-files", "--stage"));
+  assert.match(gitfiles("graph", "--format", "svg"), /<svg.*file\.txt/s, "the layout library is shipped");
   // Each fails if the files that it names were not shipped.
   for (const editor of ["neovim", "emacs", "vscode", "helix"]) assert.match(gitfiles("setup", editor), /gitfiles-lsp/);
 }

@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { BUNDLE, buildBundle, LICENSES, ROOT } from "./bundle.mjs";
+import { BUNDLE, buildBundle, LAYOUT, LICENSES, ROOT } from "./bundle.mjs";
 
 /** Installs the dependencies and builds the bundle, each only if it is missing or stale. */
 export async function setUp() {
@@ -41,10 +41,17 @@ function dependenciesMatchLock() {
 }
 
 function bundleIsStale() {
-  if (!existsSync(BUNDLE) || !existsSync(LICENSES)) return true;
+  if (![BUNDLE, LAYOUT, LICENSES].every(existsSync)) return true;
   // Folders count too: removing a file changes only its folder's time.
   const sources = readdirSync(join(ROOT, "server"), { recursive: true, encoding: "utf8" });
-  const inputs = ["package.json", "package-lock.json", "tsconfig.json", "scripts/bundle.mjs", "server"];
+  const inputs = [
+    "package.json",
+    "package-lock.json",
+    "tsconfig.json",
+    "scripts/bundle.mjs",
+    "scripts/licenses/viz.txt",
+    "server",
+  ];
   const built = statSync(BUNDLE).mtimeMs;
   return [...inputs, ...sources.map((source) => join("server", source))].some(
     (input) => (statSync(join(ROOT, input), { throwIfNoEntry: false })?.mtimeMs ?? 0) >= built,

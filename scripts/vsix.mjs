@@ -1,7 +1,7 @@
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
-import { BUNDLE, bundle, LICENSES, ROOT, replaceFile } from "./bundle.mjs";
+import { BUNDLE, bundle, joinLicenses, LAYOUT, LICENSES, ROOT, replaceFile } from "./bundle.mjs";
 
 export const VSIX = join(ROOT, "dist", "gitfiles.vsix");
 const CLIENT = join(ROOT, "clients", "vscode");
@@ -18,11 +18,9 @@ export async function buildVsix() {
   try {
     writeFileSync(join(stage, "package.json"), JSON.stringify({ ...manifest, version }, null, 2));
     writeFileSync(join(stage, manifest.main), code);
-    writeFileSync(
-      join(stage, basename(LICENSES)),
-      `${readFileSync(LICENSES, "utf8")}\n${"=".repeat(80)}\n\n${licenses}`,
-    );
-    copyFileSync(BUNDLE, join(stage, basename(BUNDLE)));
+    writeFileSync(join(stage, basename(LICENSES)), joinLicenses(readFileSync(LICENSES, "utf8"), licenses));
+    for (const file of [BUNDLE, LAYOUT]) copyFileSync(file, join(stage, basename(file)));
+    cpSync(join(CLIENT, "media"), join(stage, "media"), { recursive: true });
     copyFileSync(join(CLIENT, "README.md"), join(stage, "README.md"));
     copyFileSync(join(ROOT, "LICENSE"), join(stage, "LICENSE.txt"));
     const packagePath = join(stage, basename(VSIX));

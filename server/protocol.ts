@@ -67,6 +67,40 @@ export interface FileKindResult {
   repository?: string;
 }
 
+export const GRAPH_MESSAGES = {
+  /** A request that takes the `target` and `uri` of `ViewParams`, and gives a `GraphResult`. */
+  graph: "gitfiles/graph",
+  /** A request that takes `FollowGraphParams`. */
+  follow: "gitfiles/followGraph",
+  /** A notification from the server, with `FileParams`: a graph that is followed may have changed. */
+  changed: "gitfiles/graphChanged",
+} as const;
+
+export interface GraphResult {
+  /** Stands for this graph: a `target` for `gitfiles/graph`, or for `gitfiles/view`, which gives it as text. */
+  uri: string;
+  title: string;
+  /** One `svg` element, with no script, style or link. */
+  svg: string;
+  nodes: {
+    /** The id of its element in this SVG. */
+    element: string;
+    /** An object's id, a ref's full name, or `index`. It is the same in each drawing. */
+    name: string;
+    kind: "head" | "ref" | "index" | "commit" | "tree" | "blob" | "tag" | "submodule" | "object";
+    /** The names of the nodes that its arrows lead to. */
+    pointsAt: string[];
+    /** Can be passed to `gitfiles/view`. Absent for an object that is not there. */
+    target?: string;
+  }[];
+}
+
+export interface FollowGraphParams {
+  /** That of a `GraphResult`. */
+  uri: string;
+  follow: boolean;
+}
+
 export const COMMANDS = {
   /** One optional `ViewParams` argument. */
   open: "gitfiles.open",

@@ -9,6 +9,7 @@ import { describeError } from "../views/lines.ts";
 import { resolveRequest } from "../views/target.ts";
 import { verify } from "../views/verify.ts";
 import { complain, EXIT } from "./exit.ts";
+import { GRAPH_FORMATS, type PictureFormat, printPicture } from "./graph.ts";
 import { type PrintOptions, printView } from "./print.ts";
 import { EDITORS, setupText } from "./setup.ts";
 import { printJournal } from "./watch.ts";
@@ -48,7 +49,7 @@ function program(): Command {
       .action(async function () {
         const folder = root.opts<{ C?: string }>().C ?? process.cwd();
         if (!isFolder(folder)) throw new NotFoundError(`${folder}: no such folder`);
-        const options = this.opts<PrintOptions & { bytes?: boolean }>();
+        const options = this.opts<PrintOptions & { bytes?: boolean; format?: PictureFormat | "text" }>();
         const request = {
           target: this.args[0],
           form: options.bytes ? ("bytes" as const) : undefined,
@@ -57,7 +58,12 @@ function program(): Command {
         const origin = { path: folder, folder };
         const find = (job: Job) =>
           name === "verify" ? verify(request, origin, job) : resolveRequest({ ...request, view: name }, origin);
-        process.exitCode = await (name === "watch" ? printJournal : printView)(find, options);
+        if (options.format && options.format !== "text") {
+          if (options.plain || options.json || options.page)
+            this.error(`error: --plain, --page and --json are for text, not for --format ${options.format}`);
+          const { address } = resolveRequest({ ...request, view: "graph" }, origin);
+          process.exitCode = await printPicture(address, options.format);
+        } else process.exitCode = await (name === "watch" ? printJournal : printView)(find, options);
       });
 
   viewCommand("show", "[target]", "show a file or an object; with no target, the repository").option(
@@ -69,7 +75,9 @@ function program(): Command {
   viewCommand("largest", "", "list the largest objects");
   viewCommand("ref", "<name>", "one ref: its chain, its storage, its reflog");
   viewCommand("find", "<revision>", "what points at an object, and what keeps it alive");
-  viewCommand("graph", "[revision]", "refs, commits, trees, blobs and the index as one graph");
+  viewCommand("graph", "[revision]", "refs, commits, trees, blobs and the index as one graph").addOption(
+    new Option("--format <format>", "linked text, or a picture for slides").choices(GRAPH_FORMATS).default("text"),
+  );
   viewCommand("watch", "", "explain each change to the repository as it happens");
   viewCommand("hash", "<file>", "the id that a file would get as a blob, and how it is computed");
   viewCommand("verify", "[target]", "check a file or an object for damage; with no target, the repository");

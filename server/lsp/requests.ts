@@ -1,5 +1,11 @@
 import { type CancellationToken, ErrorCodes, ResponseError, type ServerCapabilities } from "vscode-languageserver/node";
-import { FILE_KIND_REQUEST, type FileKindResult, type FileParams } from "../protocol.ts";
+import {
+  FILE_KIND_REQUEST,
+  type FileKindResult,
+  type FileParams,
+  type FollowGraphParams,
+  GRAPH_MESSAGES,
+} from "../protocol.ts";
 import { findRepository, realLocation } from "../repository/discovery.ts";
 import { ifSound } from "../repository/errors.ts";
 import { FileSource } from "../repository/file-source.ts";
@@ -10,16 +16,23 @@ import { runJob } from "./jobs.ts";
 import type { Session } from "./session.ts";
 import { answer, RESOLVERS } from "./view-params.ts";
 
+const graphs = () => import("./graph.ts");
+
 export function register(session: Session): ServerCapabilities {
   const { connection } = session;
   // Only a handler for all methods gets the token in the same place whether or not a request has parameters.
   connection.onRequest((method, params, token) => {
+    if (method === GRAPH_MESSAGES.graph)
+      return runJob(session, token, async (job) => (await graphs()).drawGraph(session, params, job));
     const resolve = Object.entries(RESOLVERS).find(([name]) => name === method)?.[1];
     if (!resolve) return new ResponseError(ErrorCodes.MethodNotFound, `Unhandled method ${method}`);
     return runJob(session, token, (job) => answer(session, resolve, params, job));
   });
   connection.onRequest(FILE_KIND_REQUEST, ({ uri }: FileParams, token: CancellationToken) =>
     runJob(session, token, () => fileKind(pathOfUri(uri))),
+  );
+  connection.onRequest(GRAPH_MESSAGES.follow, (params: FollowGraphParams, token: CancellationToken) =>
+    runJob(session, token, async () => (await graphs()).setFollowing(session, params)),
   );
   return {};
 }

@@ -1,5 +1,5 @@
 // What the handlers of standard methods rely on in their parameters. `view-params.ts` checks `ViewParams`.
-import { FILE_KIND_REQUEST } from "../protocol.ts";
+import { FILE_KIND_REQUEST, GRAPH_MESSAGES } from "../protocol.ts";
 
 interface Shape {
   expected: string;
@@ -37,6 +37,7 @@ const SHAPES = new Map(
   Object.entries<Record<string, Shape>>({
     "textDocument/hover": { ...DOCUMENT, ...position("position") },
     "textDocument/definition": { ...DOCUMENT, ...position("position") },
+    "textDocument/references": { ...DOCUMENT, ...position("position") },
     "textDocument/codeAction": {
       ...DOCUMENT,
       ...position("range.start"),
@@ -57,6 +58,10 @@ const SHAPES = new Map(
     "workspace/textDocumentContent": { uri: TEXT },
     "workspace/didChangeWorkspaceFolders": { "event.added": FOLDERS, "event.removed": FOLDERS },
     [FILE_KIND_REQUEST]: { uri: TEXT },
+    [GRAPH_MESSAGES.follow]: {
+      uri: TEXT,
+      follow: { expected: "true or false", holds: (value) => typeof value === "boolean" },
+    },
   }),
 );
 

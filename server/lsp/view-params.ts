@@ -57,12 +57,17 @@ export function originOf(session: Session, uri: string | undefined): Origin {
   return { path: path ?? session.folders[0], file: path };
 }
 
-/** Answers a request that takes `ViewParams`. */
-export async function answer(session: Session, resolve: Resolver, params: unknown, job: Job): Promise<ViewResult> {
+/** What `ViewParams` name. */
+export async function placeOfParams(session: Session, resolve: Resolver, params: unknown, job: Job): Promise<Place> {
   const { uri, ...request } = checked(params);
   // A cached file stands for its view.
   const cached = request.target?.startsWith("file:") ? placeOfUri(request.target) : undefined;
-  const place = await resolve(cached ? { ...request, target: viewUri(cached) } : request, originOf(session, uri), job);
+  return resolve(cached ? { ...request, target: viewUri(cached) } : request, originOf(session, uri), job);
+}
+
+/** Answers a request that takes `ViewParams`. */
+export async function answer(session: Session, resolve: Resolver, params: unknown, job: Job): Promise<ViewResult> {
+  const place = await placeOfParams(session, resolve, params, job);
   const delivered = await session.views.deliver(place, job);
   if (job.isDue) await job.pause();
   return resultOf(delivered.page, delivered.uri);

@@ -1,7 +1,8 @@
-import { commands, type ExtensionContext, window } from "vscode";
+import { commands, type ExtensionContext, Uri, window } from "vscode";
 import { ActiveView } from "./active-view.ts";
 import { replaceBinaryTabs } from "./binary-tabs.ts";
 import { Explorer } from "./explorer.ts";
+import { GraphPanels } from "./graph-panel.ts";
 import { reportingErrors, Server } from "./server.ts";
 import { viewCommands } from "./view-commands.ts";
 
@@ -12,9 +13,11 @@ export async function activate(context: ExtensionContext): Promise<void> {
   const server = new Server(context.asAbsolutePath("gitfiles.cjs"), log);
   const view = new ActiveView(server);
   const explorer = new Explorer(view);
+  const graphs = new GraphPanels(server, view, Uri.joinPath(context.extensionUri, "media"));
   running = server;
   const handlers: Record<string, (argument: unknown) => unknown> = {
     ...viewCommands(server, view),
+    "gitfiles.showGraph": (argument) => graphs.show(argument),
     "gitfiles.toggleForm": () => view.toggleForm(),
     "gitfiles.nextPage": () => view.turnPage(1),
     "gitfiles.previousPage": () => view.turnPage(-1),
@@ -28,6 +31,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
     log,
     view,
     explorer,
+    graphs,
     replaceBinaryTabs(server, view, explorer),
     ...Object.entries(handlers).map(([name, handler]) =>
       commands.registerCommand(name, (argument: unknown) => reportingErrors(() => handler(argument))),

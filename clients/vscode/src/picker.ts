@@ -7,10 +7,16 @@ interface Row extends QuickPickItem {
 }
 
 /** Asks for a ref, an object or a revision, and gives it as a target. The server searches at each key. */
-export async function pickRevision(server: Server, uri: string | undefined): Promise<string | undefined> {
+export async function pickRevision(
+  server: Server,
+  uri: string | undefined,
+  { refsOnly = false } = {},
+): Promise<string | undefined> {
   await server.start();
   const picker = window.createQuickPick<Row>();
-  picker.placeholder = "A ref, the start of an id, or a revision such as HEAD~2:README.md";
+  picker.placeholder = refsOnly
+    ? "The name of a ref"
+    : "A ref, the start of an id, or a revision such as HEAD~2:README.md";
   let search = new CancellationTokenSource();
   let rows: Promise<Row[] | undefined>;
 
@@ -19,10 +25,11 @@ export async function pickRevision(server: Server, uri: string | undefined): Pro
     search = new CancellationTokenSource();
     const { token } = search;
     picker.busy = true;
-    const found: Row[] = (await server.search(query, uri, token)).map(({ name, kind, containerName, location }) => ({
+    const symbols = (await server.search(query, uri, token)).filter(({ kind }) => !refsOnly || kind === SymbolKind.Key);
+    const found: Row[] = symbols.map(({ name, kind, containerName, location }) => ({
       label: `$(${kind === SymbolKind.Key ? "git-branch" : "git-commit"}) ${withoutIcons(name)}`,
       description: withoutIcons(containerName ?? ""),
-      target: location.uri,
+      target: refsOnly ? name : location.uri,
       alwaysShow: true,
     }));
     if (found.length === 0 && query)

@@ -21,12 +21,17 @@ import {
   COMMANDS,
   FILE_KIND_REQUEST,
   type FileKindResult,
+  type FileParams,
+  type FollowGraphParams,
+  GRAPH_MESSAGES,
+  type GraphResult,
   type InitializationOptions,
   SCHEME,
   VIEW_REQUESTS,
   type ViewParams,
   type ViewResult,
 } from "../../../server/protocol.ts";
+import { subjectOf } from "./active-view.ts";
 
 export type ViewRequest = (typeof VIEW_REQUESTS)[keyof typeof VIEW_REQUESTS];
 
@@ -72,6 +77,9 @@ export class Server {
   private starting: Promise<Client> | undefined;
   private readonly started = new EventEmitter<void>();
   readonly onDidStart = this.started.event;
+  private readonly graphChanged = new EventEmitter<string>();
+  /** Fires with the URI of a graph that is followed. */
+  readonly onDidChangeGraph = this.graphChanged.event;
 
   constructor(
     private readonly bundle: string,
@@ -99,6 +107,20 @@ export class Server {
     return (await this.start()).sendRequest<FileKindResult>(FILE_KIND_REQUEST, { uri: uri.toString() });
   }
 
+  /** A file or view as the `uri` of a request. Nothing if it is in no repository, which leaves the choice to the server. */
+  async inRepository(subject: Uri | undefined): Promise<string | undefined> {
+    const isInOne = subject && (subject.scheme === SCHEME || (await this.fileKind(subject)).repository);
+    return isInOne ? subject.toString() : undefined;
+  }
+
+  async graph(params: ViewParams): Promise<GraphResult> {
+    return (await this.start()).sendRequest<GraphResult>(GRAPH_MESSAGES.graph, params);
+  }
+
+  async followGraph(params: FollowGraphParams): Promise<void> {
+    await (await this.start()).sendRequest(GRAPH_MESSAGES.follow, params);
+  }
+
   async search(query: string, uri: string | undefined, token: CancellationToken): Promise<SymbolInformation[]> {
     const client = await this.start();
     return (
@@ -117,6 +139,7 @@ export class Server {
       this.options(() => this.lost(client)),
     );
     this.client = client;
+    client.onNotification(GRAPH_MESSAGES.changed, ({ uri }: FileParams) => this.graphChanged.fire(uri));
     try {
       await client.start();
     } catch {
@@ -142,7 +165,11 @@ export class Server {
         },
       },
       middleware: {
-        executeCommand: (command, args, next) => reportingErrors(() => next(command, args)),
+        executeCommand: (command, args, next) =>
+          reportingErrors(async () => {
+            const isFromPalette = command === COMMANDS.verify && args.length === 0;
+            return next(command, isFromPalette ? [{ uri: await this.inRepository(subjectOf()) }] : args);
+          }),
         // Refs and objects have their own picker, and would crowd out the symbols of the project's code.
         provideWorkspaceSymbols: () => [],
       },

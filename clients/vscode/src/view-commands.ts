@@ -1,4 +1,4 @@
-import { Uri } from "vscode";
+import { Uri, ViewColumn } from "vscode";
 import { LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
 import { SCHEME, VIEW_REQUESTS, type ViewName, type ViewResult } from "../../../server/protocol.ts";
 import { type ActiveView, subjectOf } from "./active-view.ts";
@@ -9,8 +9,10 @@ interface ViewCommand {
   /** Default: `gitfiles/view`. */
   request?: ViewRequest;
   view?: ViewName;
-  /** What its target is, if it has one. */
-  takes?: "file" | "revision";
+  /** What its target is, if it has one. An object is that of the active view, or else a revision. */
+  takes?: "file" | "any file" | "revision" | "ref" | "object";
+  /** For a view that is looked at while working in another tab. */
+  opensBeside?: boolean;
 }
 
 /** The commands that open a view. Each has an entry in package.json too. */
@@ -23,7 +25,15 @@ const VIEW_COMMANDS: Record<string, ViewCommand> = {
   "gitfiles.showOverview": { view: "show" },
   "gitfiles.showRefs": { view: "refs" },
   "gitfiles.showObjects": { view: "objects" },
+  "gitfiles.showLargest": { view: "largest" },
+  "gitfiles.showGraphAsText": { view: "graph" },
+  "gitfiles.showJournal": { view: "watch", opensBeside: true },
+  "gitfiles.findHolders": { view: "find", takes: "object" },
+  "gitfiles.showRef": { view: "ref", takes: "ref" },
+  "gitfiles.hashFile": { view: "hash", takes: "any file" },
 };
+
+const BESIDE = { viewColumn: ViewColumn.Beside, preview: false, preserveFocus: true };
 
 export function viewCommands(server: Server, active: ActiveView): Record<string, (argument: unknown) => Promise<void>> {
   return Object.fromEntries(
@@ -31,7 +41,7 @@ export function viewCommands(server: Server, active: ActiveView): Record<string,
       name,
       async (argument: unknown) => {
         const result = await resultOf(server, command, argument);
-        if (result) await active.show(result);
+        if (result) await active.show(result, command.opensBeside ? BESIDE : {});
       },
     ]),
   );
@@ -40,20 +50,20 @@ export function viewCommands(server: Server, active: ActiveView): Record<string,
 async function resultOf(server: Server, command: ViewCommand, argument: unknown): Promise<ViewResult | undefined> {
   const { request, view, takes } = command;
   const subject = subjectOf(argument);
-  const isInRepository = subject && (subject.scheme === SCHEME || (await server.fileKind(subject)).repository);
-  const uri = isInRepository ? subject.toString() : undefined;
+  const uri = await server.inRepository(subject);
   const ask = (target?: string) => server.view({ view, target, uri }, request);
-  if (takes === "revision") {
-    const target = await pickRevision(server, uri);
+  const pick = async () => {
+    const target = await pickRevision(server, uri, { refsOnly: takes === "ref" });
     return target ? ask(target) : undefined;
-  }
-  if (takes !== "file" || !subject) return ask();
+  };
+  if (takes === "revision" || takes === "ref" || (takes === "object" && subject?.scheme !== SCHEME)) return pick();
+  if (!takes || !subject) return ask();
   try {
     return await ask(subject.toString());
   } catch (error) {
     // A menu names its file. From the palette, an open file that does not suit leaves the choice to the server.
     const isRefused = error instanceof ResponseError && error.code === LSPErrorCodes.RequestFailed;
-    if (argument instanceof Uri || !isRefused) throw error;
-    return ask();
+    if (argument instanceof Uri || !isRefused || takes === "any file") throw error;
+    return takes === "object" ? pick() : ask();
   }
 }

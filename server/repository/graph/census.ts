@@ -38,6 +38,7 @@ export async function takeCensus(repository: Repository, job: Job): Promise<Cens
   const roots: Root[] = [];
   for await (const root of rootsOf(repository, job))
     if (roots.push(root) > MOST_ROOTS) return { count, ids, holds, gap: "size" };
+  roots.push(...intendedRoots(repository));
   if (!(await areRootsSound(repository, job))) return { count, ids, holds, gap: "unreadable" };
   const grafts = graftsOf(repository);
   let budget = MOST_POINTERS;
@@ -63,6 +64,19 @@ export async function takeCensus(repository: Repository, job: Job): Promise<Cens
   }
   for (const id of ids) if (!holds.has(id)) holds.set(id, "nothing");
   return { count, ids, holds };
+}
+
+/** `git add -N` stages the empty blob, which need not exist but is kept if it does. */
+function* intendedRoots(repository: Repository): Generator<Root> {
+  for (const worktree of worktreesOf(repository)) {
+    const entries = ifSound(() => worktree.index)?.entries;
+    for (let position = 0; entries && position < Math.min(entries.count, MOST_ROOTS); position++) {
+      const entry = ifSound(() => entries.entryAt(position));
+      if (!entry?.intentToAdd) continue;
+      const { id, path } = entry;
+      yield { kind: "index entry", id, type: "blob", path, worktree, indexPath: worktree.indexPath, offset: undefined };
+    }
+  }
 }
 
 /** Whether `rootsOf` has passed over nothing. */

@@ -4,12 +4,14 @@ import type { IndexEntry } from "../../formats/index/entry.ts";
 import { type HeadedText, headerValue, parseHeaders, textDecoderOf } from "../../formats/object/headers.ts";
 import { parseIdentity } from "../../formats/object/identity.ts";
 import type { ObjectType } from "../../formats/object/object.ts";
+import { isPerWorktreeRef, isValidRefName } from "../../formats/refs/name.ts";
 import { fromBytes } from "../../formats/text.ts";
 import { ifSound, orError } from "../../repository/errors.ts";
 import type { Hold } from "../../repository/graph/census.ts";
 import { type Pointer, pointerOfEntry, pointersOf } from "../../repository/graph/pointers.ts";
 import { startOf } from "../../repository/objects/stored.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { unresolvable } from "../../repository/revision.ts";
 import { refAddress } from "../destination.ts";
 import { fileTarget, viewTarget } from "../lines.ts";
 import type { Target } from "../view.ts";
@@ -50,6 +52,8 @@ export interface Edge {
 }
 
 const SHOWN_BYTES = 200;
+/** Of symbolic refs. Git gives up much sooner. */
+const LONGEST_CHAIN = 16;
 
 /** Refs, objects and indexes, each of them once. */
 export class Graph {
@@ -76,7 +80,7 @@ export class Graph {
   }
 
   /** Adds a ref, and all that leads from it to an object. */
-  ref(name: string, worktree = this.repository): GraphNode {
+  ref(name: string, worktree = this.repository, depth = 1): GraphNode {
     const isShared = name.startsWith("refs/") && worktree.gitDir === worktree.commonDir;
     const key = isShared ? name : this.qualified(name, worktree);
     const known = this.nodes.get(key);
@@ -85,8 +89,14 @@ export class Graph {
     node.target = viewTarget(refAddress(worktree, name));
     const value = this.reading(node, () => worktree.refs.read(name))?.value;
     if (value?.kind === "direct") this.connect(node, this.object(value.id), "target");
-    else if (value?.kind === "symbolic") this.connect(node, this.ref(value.target), "target");
-    else node.mark ??= value ? "damaged" : "unborn";
+    else if (value?.kind === "symbolic" && depth < LONGEST_CHAIN && isValidRefName(value.target))
+      this.connect(
+        node,
+        this.ref(value.target, isPerWorktreeRef(value.target) ? worktree : undefined, depth + 1),
+        "target",
+      );
+    else if (value) this.damaged(node, unresolvable(worktree.refs.resolve(name)));
+    else node.mark ??= "unborn";
     return node;
   }
 
@@ -142,9 +152,13 @@ export class Graph {
   private reading<T>(node: GraphNode, read: () => T): T | undefined {
     const result = orError(read);
     if (!(result instanceof Error)) return result;
-    node.mark = "damaged";
-    this.errors.push(result);
+    this.damaged(node, result);
     return undefined;
+  }
+
+  private damaged(node: GraphNode, error: Error): void {
+    node.mark = "damaged";
+    this.errors.push(error);
   }
 
   private describe(node: GraphNode): boolean | undefined {
@@ -158,6 +172,7 @@ export class Graph {
         const text = start && !start.includes(0) ? firstLine(fromBytes(start)) : "";
         node.detail = text ? `"${text}"` : roughSize(size);
       } else if (type !== "tree") Object.assign(node, headline(parseHeaders(location.read().content), type));
+      if (this.repository.shallow.has(node.key)) node.omitted = "any parents (shallow)";
       return true;
     });
   }

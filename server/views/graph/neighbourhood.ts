@@ -12,7 +12,7 @@ import { type Graph, type GraphNode, moreEntries } from "./model.ts";
 const MOST_COMMITS = 4;
 const MOST_TAGS = 4;
 const MOST_REFS_EACH = 3;
-const MOST_PATHS = 4;
+const MOST_PATHS = 3;
 const MOST_STAGED = 2;
 const MOST_DEPTH = 4;
 const MOST_COMPARED_TREES = 50;
@@ -107,7 +107,7 @@ function pathsOf(graph: Graph, commits: GraphNode[], staged: string[]): string[]
   const changed = new Set([...paths, ...changes.flat()].map((path) => path.split("/")[0]));
   const others = root ? firstNames(graph, root, 100).filter((name) => !changed.has(name)) : [];
   const preferred = others.toSorted((a, b) => Number(a.startsWith(".")) - Number(b.startsWith(".")));
-  return [...paths, ...preferred.slice(0, MOST_PATHS + 1 - paths.size)];
+  return [...paths, ...preferred.slice(0, paths.size > 0 ? 1 : MOST_PATHS)];
 }
 
 function firstNames(graph: Graph, tree: ObjectId, most: number): string[] {
