@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { find } from "./find.ts";
 import { figure, git } from "./measure.ts";
 import { hovers, pages, printPeersHeading, wholePack } from "./peers.ts";
 import { Repositories } from "./repositories.ts";
@@ -16,6 +17,7 @@ const PARTS: Record<string, (subject: Subject, repositories: Repositories) => Pr
   pack: wholePack,
   scale,
   sharing,
+  find,
 };
 
 async function main(): Promise<void> {

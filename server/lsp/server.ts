@@ -9,6 +9,7 @@ import * as lenses from "./lenses.ts";
 import * as links from "./links.ts";
 import * as outline from "./outline.ts";
 import * as picker from "./picker.ts";
+import * as references from "./references.ts";
 import * as refresh from "./refresh.ts";
 import * as requests from "./requests.ts";
 import { Session } from "./session.ts";
@@ -23,6 +24,7 @@ const FEATURES: { register(session: Session): ServerCapabilities }[] = [
   commands,
   hover,
   definition,
+  references,
   links,
   lenses,
   codeActions,
