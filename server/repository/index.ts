@@ -45,6 +45,13 @@ export class Index {
     else this.entries = merged;
   }
 
+  /** Why entries may be lacking. It spares a file whose entries all read the check of its checksum. */
+  get unreadable(): Error | undefined {
+    const { entries } = this.file;
+    const problem = entries.count === 0 ? this.file.problems[0] : entries.problem;
+    return problem ? new DamageError(this.path, problem.message, problem.offset) : this.sharedError;
+  }
+
   /** An entry by its position in this file, rather than in the merged list. */
   storedEntryAt(position: number): IndexEntry {
     return this.entries instanceof MergedEntries ? this.entries.ownEntryAt(position) : this.entries.entryAt(position);

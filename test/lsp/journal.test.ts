@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { expect, test } from "vitest";
 import { describeWithNewGit, NEW_GIT } from "../../fixtures/newer-git.ts";
@@ -6,7 +6,7 @@ import { createRepo } from "../../fixtures/repo.ts";
 import { oneCommit, onlyPack, withHistory } from "../../fixtures/scenarios.ts";
 import { DELIVERIES, EVENTUALLY, gitLines, startEditor } from "./editor.ts";
 
-/** Opens the journal. `after` runs git, and gives the one entry that is then pushed, without its time. */
+/** Opens the journal. `after` runs git or a function, and gives the one entry that is then pushed, without its time. */
 async function watching(repo, options) {
   const client = await startEditor(repo, options);
   const { uri } = await client.view({ view: "watch" });
@@ -18,7 +18,8 @@ async function watching(repo, options) {
     // On a busy machine a pause within a command could pass for its end. Only gc says that it is still at work.
     if (args[0] !== "gc") client.process.kill("SIGSTOP");
     try {
-      repo.gitWith({ allowFailure: args[0] === "merge" }, ...args);
+      if (typeof args[0] === "function") args[0]();
+      else repo.gitWith({ allowFailure: args[0] === "merge" }, ...args);
     } finally {
       client.process.kill("SIGCONT");
     }
@@ -125,6 +126,60 @@ test("a fetch, and a gc that counts the loose objects", async () => {
     lines(`${basename(onlyPack(repo).pack)}, with ${loose} objects.`, `${loose} loose objects went into it.`),
   );
   expect(gc).toContain(`${refs} loose refs went into packed-refs.`);
+});
+
+test("a rename has its title, a rebase its steps in order, and a commit on a branch is held by it", async () => {
+  const repo = oneCommit();
+  repo.git("switch", "-c", "other");
+  repo.commit("Theirs", { "a/f": "theirs\n" });
+  repo.git("switch", "main");
+  repo.commit("Ours", { "b/f": "ours\n" });
+  const { after, id } = await watching(repo);
+  expect(await after("branch", "-m", "other", "topic")).toMatch(/^Branch: renamed refs\/heads\/other to/);
+  expect(await after("rebase", "topic")).toMatch(/^rebase \(start\).*; rebase \(pick\).*; rebase \(finish\)/);
+  await after("switch", "--detach");
+  expect(await after("switch", "--detach", "topic")).toContain(
+    `${id("main")} is still there, held by refs/heads/main.`,
+  );
+});
+
+test("dropping an older stash gets an entry", async () => {
+  const repo = oneCommit();
+  for (const text of ["one\n", "two\n"]) {
+    repo.write("a/f", text);
+    repo.git("stash");
+  }
+  const { after } = await watching(repo);
+  expect(await after("stash", "drop", "stash@{1}")).toContain("The reflog of refs/stash lost 1 entry.");
+});
+
+test("a submodule's commit, a missing blob and a blob just fetched were not stored already", async () => {
+  const repo = createRepo();
+  const { after } = await watching(repo);
+  const pull = await after("-c", "fetch.unpackLimit=1", "pull", oneCommit().dir, "main");
+  expect(pull).toMatch(/A new index entry for a\/f names \w+\.$/m);
+  const stage = (mode, path) => after("update-index", "--add", "--cacheinfo", `${mode},${"1".repeat(40)},${path}`);
+  expect(await stage("160000", "sub")).toContain("111111111111, a commit of the submodule's own repository.");
+  expect(await stage("100644", "lost")).toContain("111111111111, which is not in this repository.");
+});
+
+test("a damaged index is not taken for an empty one, nor a new repository for the old one", async () => {
+  const repo = oneCommit();
+  const { after } = await watching(repo);
+  const index = readFileSync(`${repo.gitDir}/index`);
+  for (const damaged of ["junk", index.subarray(0, 100)]) {
+    const entry = await after(() => repo.write(".git/index", damaged));
+    expect(entry).toContain("The index cannot be read.");
+    expect(entry).not.toContain("lost its entry");
+  }
+  expect(await after(() => repo.write(".git/index", index))).toBe(
+    lines("A change to the index", "The damaged index is gone."),
+  );
+  const startOver = () => {
+    rmSync(repo.gitDir, { recursive: true });
+    repo.git("init");
+  };
+  expect(await after(startOver)).toBe("A new repository was made here");
 });
 
 test("a large change is summarised, and git status is no change", async () => {

@@ -26,6 +26,7 @@ export interface FollowerHooks {
 export class Follower {
   private readonly watcher: Watcher;
   private last: Snapshot | undefined;
+  private madeAt: number | undefined;
   private lastEventAt = 0;
   private isDue = false;
   private isClosed = false;
@@ -45,6 +46,7 @@ export class Follower {
       this.lastEventAt = Date.now();
     };
     this.watcher = new Watcher(repository, { onChange, onEvent, onFailure: hooks.onError }, { looseObjects: true });
+    this.isMadeAnew();
     this.ready = takeSnapshot(repository, undefined, new Job())
       .then((snapshot) => {
         this.last = snapshot;
@@ -73,6 +75,15 @@ export class Follower {
     );
   }
 
+  /** Whether the git folder is another than at the last call, as after `rm -rf .git; git init`. */
+  private isMadeAnew(): boolean {
+    const stats = statOf(this.repository.gitDir);
+    const isOther = this.madeAt !== undefined && this.madeAt !== stats?.birthtimeMs;
+    // A file system that keeps no time of birth may give that of the last change in its place.
+    this.madeAt = stats?.birthtimeMs === stats?.ctimeMs ? undefined : stats?.birthtimeMs;
+    return isOther;
+  }
+
   private async compare(): Promise<void> {
     const deadline = Date.now() + LONGEST_WAIT_MS;
     while (!this.isClosed && this.isGitAtWork && Date.now() < deadline) await sleep(25);
@@ -82,7 +93,10 @@ export class Follower {
     const before = this.last;
     const found = ifSound(() => findRepository(this.repository.home));
     const repository = found?.gitDir === this.repository.gitDir ? found : undefined;
-    const isSame = before && before.repository.hash === repository?.hash;
+    // An overlay file system makes a folder anew at its first change, so HEAD's commit must be gone too.
+    const tip = before?.head.id;
+    const isOther = this.isMadeAnew() && !(tip && ifSound(() => repository?.objects.has(tip)));
+    const isSame = !isOther && before && before.repository.hash === repository?.hash;
     this.last = repository && (await takeSnapshot(repository, isSame ? before : undefined, job));
     if (isSame && this.last) await this.hooks.onDifference(await differenceOf(before, this.last, job), job);
     else if (before || repository) this.hooks.onReplaced(repository !== undefined);

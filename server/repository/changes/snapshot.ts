@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { ObjectId } from "../../formats/hash.ts";
 import { IndexFile } from "../../formats/index/index-file.ts";
 import type { ReflogEntry } from "../../formats/refs/reflog.ts";
-import { ifSound } from "../errors.ts";
+import { ifSound, orError } from "../errors.ts";
 import { listFolder, readFile, statOf } from "../files.ts";
 import { identityOf, nextTurn, stampOf } from "../freshness.ts";
 import { Index } from "../index.ts";
@@ -19,8 +19,10 @@ export interface Snapshot {
   repository: Repository;
   head: { stored: StoredRef | undefined; leaf: string; id: ObjectId | undefined; reflog: ReflogEntry[] };
   refs: { list: RefList; byName: Map<string, StoredRef> };
-  /** Held in memory, since git is about to replace the file. */
-  index: { stamp: string; value: Index | undefined };
+  /** How many entries the reflog of `refs/stash` has. Dropping any but the newest moves no ref. */
+  stashes: number;
+  /** Held in memory, since git is about to replace the file. With an `error`, the value is the last sound one. */
+  index: { stamp: string; value: Index | undefined; error?: Error };
   /** By first byte. */
   loose: ObjectId[][];
   packs: Pack[];
@@ -37,6 +39,7 @@ export async function takeSnapshot(repository: Repository, last: Snapshot | unde
   // Objects come last. Git writes them first, so whatever the refs and the index name is then among them.
   const head = { stored: chain[0], leaf, id, reflog: refs.reflog("HEAD") };
   const storedRefs = await refsOf(repository, last, job);
+  const stashes = refs.reflog("refs/stash").length;
   const index = indexOf(repository, last);
   const loose: ObjectId[][] = [];
   for (const byte of FIRST_BYTES) {
@@ -45,7 +48,7 @@ export async function takeSnapshot(repository: Repository, last: Snapshot | unde
   }
   const packs = own?.packs().sound ?? [];
   const operations = operationsOf(repository);
-  return { repository, head, refs: storedRefs, index, loose, packs, operations, files: filesOf(repository) };
+  return { repository, head, refs: storedRefs, stashes, index, loose, packs, operations, files: filesOf(repository) };
 }
 
 async function refsOf({ refs }: Repository, last: Snapshot | undefined, job: Job): Promise<Snapshot["refs"]> {
@@ -63,11 +66,13 @@ async function refsOf({ refs }: Repository, last: Snapshot | undefined, job: Job
 function indexOf({ indexPath, hash }: Repository, last: Snapshot | undefined): Snapshot["index"] {
   const stamp = stampOf(indexPath);
   if (stamp === last?.index.stamp) return last.index;
-  const value = ifSound(() => {
+  const value = orError(() => {
     const bytes = readFile(indexPath);
     return bytes && new Index(indexPath, new IndexFile(bytes, hash), 0, (path) => path);
   });
-  return { stamp, value };
+  if (value instanceof Error) return { stamp, value: last?.index.value, error: value };
+  const error = value?.unreadable;
+  return error ? { stamp, value: last?.index.value, error } : { stamp, value };
 }
 
 function filesOf({ gitDir, commonDir }: Repository): Map<string, string> {

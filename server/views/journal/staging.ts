@@ -1,16 +1,31 @@
 import type { IndexEntry } from "../../formats/index/entry.ts";
-import { modeDigits } from "../../formats/mode.ts";
+import { MODE, modeDigits } from "../../formats/mode.ts";
 import { grouped } from "../../formats/text.ts";
 import type { Difference, PathChange } from "../../repository/changes/difference.ts";
-import { fileTarget, joined, link, type Piece, shortIdSpan } from "../lines.ts";
+import { ifSound } from "../../repository/errors.ts";
+import { describeError, fileTarget, joined, link, type Piece, shortIdSpan } from "../lines.ts";
 import { counted } from "../words.ts";
 import { fewOf, pathSpan, type Sentence } from "./phrases.ts";
 
 const STAGES = ["", "base", "ours", "theirs"];
 const isConflict = ([first]: IndexEntry[]) => Boolean(first?.stage);
 
-export function indexSentences({ after: { repository }, paths, looseAdded }: Difference): Sentence[] {
+export function indexSentences(difference: Difference): Sentence[] {
+  const { before, after } = difference;
+  const { error } = after.index;
+  if (error)
+    return error.message === before.index.error?.message ? [] : [["The index cannot be read. ", describeError(error)]];
+  return [...(before.index.error ? [["The damaged index is gone."]] : []), ...pathSentences(difference)];
+}
+
+function pathSentences({ before: earlier, after: { repository, packs }, paths, looseAdded }: Difference): Sentence[] {
   const added = new Set(looseAdded);
+  const newPacks = packs.filter(({ path }) => !earlier.packs.some((pack) => pack.path === path));
+  const origin = ({ id, mode }: IndexEntry): string => {
+    if (mode === MODE.gitlink) return ", a commit of the submodule's own repository";
+    if (added.has(id) || newPacks.some((pack) => ifSound(() => pack.find(id)))) return "";
+    return repository.objects.has(id) ? ", which was stored already" : ", which is not in this repository";
+  };
   const spell = ({ path, before, after, position }: PathChange): Sentence => {
     const file = pathSpan(repository, path);
     const at = (text: string) => link(text, fileTarget(repository, repository.indexPath, position));
@@ -31,16 +46,7 @@ export function indexSentences({ after: { repository }, paths, looseAdded }: Dif
     const blob = shortIdSpan(entry.id, path);
     if (entry.intentToAdd)
       return ["A new ", at("index entry"), " says that ", file, " is to be added. It has no content yet."];
-    if (!old)
-      return [
-        "A new ",
-        at("index entry"),
-        " for ",
-        file,
-        " names ",
-        blob,
-        added.has(entry.id) ? "." : ", which was stored already.",
-      ];
+    if (!old) return ["A new ", at("index entry"), " for ", file, " names ", blob, `${origin(entry)}.`];
     if (isConflict(before))
       return ["The conflict in ", file, " is over: one ", at("index entry"), " names ", blob, "."];
     if (old.id === entry.id)
