@@ -40,22 +40,24 @@ export async function allRefsView(address: Address, repository: Repository, job:
   };
 }
 
+/** A problem, if git needs the ref's object and it is not there. `ORIG_HEAD` and the like may name a pruned one. */
+export function missingObjectLines(repository: Repository, { id, name, chain }: ResolvedRef): Line[] {
+  const isNeeded = !repository.isPartial && /(^|\/)(HEAD$|refs\/)/.test(name);
+  if (!id || !isNeeded || repository.objects.has(id)) return [];
+  const cause = `${name} names ${id}, which ${absenceOf(repository, id)}`;
+  return [errorLine(repository, new DamageError(chain.at(-1)?.storage.path ?? name, cause))];
+}
+
 function refLines(repository: Repository, ref: ResolvedRef): Line[] {
-  const { id, name, chain } = ref;
+  const { id, name } = ref;
   if (!id) {
     const error = unresolvable(ref);
     return [error instanceof DamageError ? errorLine(repository, error) : comment(`${error.message}.`)];
   }
-  if (!repository.objects.has(id) && repository.isPartial)
+  const missing = missingObjectLines(repository, ref);
+  if (missing.length > 0) return missing;
+  if (!repository.objects.has(id))
     return [line(idSpan(id), " ", refSpan(name)), comment(`Its object ${absenceOf(repository, id)}.`)];
-  if (!repository.objects.has(id)) {
-    return [
-      errorLine(
-        repository,
-        new DamageError(chain.at(-1)?.storage.path ?? name, `${name} names ${id}, which ${absenceOf(repository, id)}`),
-      ),
-    ];
-  }
   const peeled = repository.refs.peeled(ref);
   const direct = line(idSpan(id), " ", refSpan(name));
   return peeled && peeled !== id ? [direct, line(idSpan(peeled), " ", refSpan(name), "^{}")] : [direct];

@@ -93,7 +93,9 @@ const REMEDIES: [RegExp, string][] = [
   [/\.bundle$/, '"git bundle create" makes it again, in a repository that has its objects.'],
   [/[/\\]reftable[/\\][^/\\]+$/, 'Restore it from a backup; "git fsck --lost-found" finds commits that no ref names.'],
   [/[/\\]packed-refs$/, 'Mend that line in an editor; "git reflog" tells what a ref held.'],
-  [/[/\\](refs[/\\].+|HEAD)$/, '"git reflog" tells what it held, and "git update-ref" sets or deletes it.'],
+  [/[/\\](refs[/\\].+|logs[/\\]HEAD)$/, '"git reflog" tells what it held, and "git update-ref" sets or deletes it.'],
+  // Without a sound HEAD, git does not take the folder for a repository.
+  [/[/\\]HEAD$/, 'Write "ref: refs/heads/" and a branch\'s name in it with an editor; logs/HEAD tells where you were.'],
   [/\.pack$/, '"git unpack-objects -r" saves what can be saved; the rest has to come from another clone.'],
   [/[/\\][0-9a-f]{2}[/\\][0-9a-f]{38,62}$/, '"git fsck" says what needs it; another clone can supply a sound copy.'],
 ];

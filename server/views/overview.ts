@@ -10,6 +10,7 @@ import { operationsOf } from "../repository/operations.ts";
 import type { Repository } from "../repository/repository.ts";
 import { unresolvable } from "../repository/revision.ts";
 import { type Address, addressOf } from "./address.ts";
+import { missingObjectLines } from "./all-refs.ts";
 import { folderListing } from "./folder.ts";
 import { formatWarningLines } from "./format-warning.ts";
 import { operationSentence } from "./journal/entry.ts";
@@ -46,6 +47,7 @@ export async function overview(address: Address, repository: Repository, job: Jo
     ...formatWarningLines(repository),
     ...section("Where you are"),
     headRow(repository),
+    ...missingObjectLines(repository, repository.refs.resolve("HEAD")),
     ...operationsOf(repository).map((operation) => row("Under way", ...operationSentence(repository, operation))),
     indexRow(repository),
     row("Refs", to(counted(refs.length, "ref"), "refs")),
@@ -87,6 +89,8 @@ export async function overview(address: Address, repository: Repository, job: Jo
 
 function headRow(repository: Repository): Line {
   const head = repository.refs.resolve("HEAD");
+  if (head.chain.length === 0)
+    return errorLine(repository, new DamageError(join(repository.gitDir, "HEAD"), "is missing"));
   const error = head.id ? undefined : unresolvable(head);
   if (error instanceof DamageError) return errorLine(repository, error);
   return line(
@@ -102,8 +106,10 @@ function headRow(repository: Repository): Line {
 function indexRow(repository: Repository): Line {
   const index = orError(() => repository.index);
   if (index instanceof Error) return errorLine(repository, index);
-  const count = counted(index?.entries.count ?? 0, "entry", "entries");
-  return row("Staged", index ? link(`${count} in the index`, fileTarget(repository, index.path)) : "none");
+  if (!index) return row("Index", "none");
+  const { unreadable, entries, path } = index;
+  if (unreadable) return errorLine(repository, unreadable);
+  return row("Index", link(counted(entries.count, "entry", "entries"), fileTarget(repository, path)));
 }
 
 function worktreeRows(repository: Repository): Line[] {

@@ -11,6 +11,7 @@ import type { RefRecord } from "../repository/refs/store.ts";
 import type { Repository } from "../repository/repository.ts";
 import { unresolvable } from "../repository/revision.ts";
 import type { Address } from "./address.ts";
+import { missingObjectLines } from "./all-refs.ts";
 import { kindOfRef, refStorage } from "./hover/ref.ts";
 import {
   comment,
@@ -110,6 +111,7 @@ function outcomeLines(repository: Repository, ref: ResolvedRef): Line[] {
   return [
     ...heading,
     row("Object", ...described(id)),
+    ...missingObjectLines(repository, ref),
     ...(peeled && peeled !== id ? [row("Peeled", ...described(peeled))] : []),
   ];
 }

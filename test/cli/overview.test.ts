@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
@@ -68,4 +68,17 @@ test("worktrees, alternates, and a shallow or partial clone are named", () => {
     expect.stringContaining("1 commit"),
     expect.stringContaining("promised"),
   ]);
+});
+
+test("a damaged index, a lost commit and a missing HEAD are problems", () => {
+  const repo = withHistory();
+  expect(rowOf(overview(repo), "Index")).toBe(`${repo.git("ls-files").split("\n").length} entries`);
+  const expectProblem = (pattern) =>
+    expect(repo.gitfiles("show")).toMatchObject({ status: 1, text: expect.stringMatching(pattern) });
+  repo.write(".git/index", "junk");
+  expectProblem(/Problem.*: index: /);
+  repo.write(".git/refs/heads/main", `${"1".repeat(40)}\n`);
+  expectProblem(/Problem: main: HEAD names 1{40}, which is not in this repository/);
+  rmSync(join(repo.gitDir, "HEAD"));
+  expectProblem(/Problem: HEAD: is missing\. Write "ref: /);
 });

@@ -79,3 +79,10 @@ test("a RefTree is shown as the refs that it holds", () => {
     `${commit} refs/tags/v^{}`,
   ]);
 });
+
+test("a missing object is damage for a branch, and not for ORIG_HEAD", () => {
+  const repo = oneCommit();
+  for (const name of ["refs/heads/lost", "ORIG_HEAD"]) repo.write(`.git/${name}`, `${"1".repeat(40)}\n`);
+  expect(repo.gitfiles("ref", "lost")).toMatchObject({ status: 1, text: expect.stringContaining("Problem: lost: ") });
+  expect(refView(repo, "ORIG_HEAD")).toContain("is not in this repository");
+});
