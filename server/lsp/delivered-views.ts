@@ -21,6 +21,8 @@ interface Delivery {
   stamps: [path: string, stamp: string][];
   /** Set for a view that follows the repository by itself. */
   following?: Promise<() => void>;
+  /** Set once the client has closed it, for work that was under way then. */
+  isClosed?: boolean;
 }
 
 const MOST_KEPT_CHARACTERS = 10_000_000;
@@ -101,9 +103,8 @@ export class DeliveredViews {
 
   /** The page behind a URI, made again only if a file that it was made from has changed. */
   async current(uri: string, address: Address, job: Job): Promise<Page> {
-    const key = keyOf(address);
-    const delivery = this.open.get(key) ?? this.recent.get(key);
-    const page = this.pages.get(key);
+    const delivery = this.deliveryOf(address);
+    const page = this.pages.get(keyOf(address));
     return page && delivery && isUnchanged(delivery) ? page : this.remake(uri, address, job, true);
   }
 
@@ -116,7 +117,9 @@ export class DeliveredViews {
   }
 
   closed(address: Address): void {
-    unfollow(this.open.get(keyOf(address)));
+    const delivery = this.deliveryOf(address);
+    unfollow(delivery);
+    if (delivery) delivery.isClosed = true;
     for (const kept of [this.open, this.recent, this.pages]) kept.delete(keyOf(address));
   }
 
@@ -131,7 +134,12 @@ export class DeliveredViews {
     }
   }
 
+  private deliveryOf(address: Address): Delivery | undefined {
+    return this.open.get(keyOf(address)) ?? this.recent.get(keyOf(address));
+  }
+
   private async renew(delivery: Delivery, job: Job): Promise<void> {
+    if (delivery.isClosed) return;
     try {
       await this.remake(delivery.uri, delivery.address, job, true);
     } catch (error) {
@@ -144,13 +152,15 @@ export class DeliveredViews {
 
   private async remake(uri: string, address: Address, job: Job, shouldTell: boolean): Promise<Page> {
     const startedAt = Date.now();
+    const delivery = this.deliveryOf(address);
     const view = await openView(address, job);
     // A view that has shrunk shows its last page.
     const page = await makePage(
       { ...view, address: { ...view.address, page: Math.min(address.page, view.body.pages) } },
       job,
     );
-    await this.remember(uri, address, page, startedAt, shouldTell);
+    // Remembering a view that was closed meanwhile would start its watches again, with nobody to end them.
+    if (!delivery?.isClosed) await this.remember(uri, address, page, startedAt, shouldTell);
     return page;
   }
 
@@ -163,8 +173,7 @@ export class DeliveredViews {
   ): Promise<void> {
     const key = keyOf(address);
     const { repository, sources } = page.view;
-    const delivery = this.open.get(key) ??
-      this.recent.get(key) ?? { uri, address, digest: digestOf(page.text), stamps: [] };
+    const delivery = this.deliveryOf(address) ?? { uri, address, digest: digestOf(page.text), stamps: [] };
     delivery.stamps = sources.map((path) => [path, stampOf(path, startedAt)]);
     if (shouldTell) this.update(delivery, page.text);
     else Object.assign(delivery, { uri, digest: digestOf(page.text) });
