@@ -180,9 +180,12 @@ export class DeliveredViews {
     this.recent.set(key, delivery);
     this.pages.set(key, page);
     if (repository) this.session.meet(repository);
-    delivery.following ??= page.view.follow?.(
-      () => void runQuietly(this.session, CancellationToken.None, (job) => this.renew(delivery, job)),
-    );
+    // One after another, or a slow page could overtake a newer one.
+    let renewed: Promise<unknown> = Promise.resolve();
+    const renew = () => runQuietly(this.session, CancellationToken.None, (job) => this.renew(delivery, job));
+    delivery.following ??= page.view.follow?.(() => {
+      renewed = Promise.allSettled([renewed]).then(renew);
+    });
     await delivery.following;
   }
 

@@ -58,7 +58,7 @@ function presenceLines(repository: Repository, path: string, id: ObjectId): Line
     ...section("Does the repository have it?"),
     location
       ? row("Yes", ...storageSentence(repository, location))
-      : row("No", 'No object has this id. "git add" would make one.'),
+      : row("No", "No object has this id. Adding the file would make one."),
     ...(staged?.id === id ? [row("Staged", "The index has this very blob for this path.")] : []),
     ...(staged && staged.id !== id
       ? [row("Staged", "The index has another blob for this path: ", idSpan(staged.id, inside))]
