@@ -2,10 +2,12 @@ import { execFileSync } from "node:child_process";
 import { copyFileSync, readdirSync, readFileSync, renameSync } from "node:fs";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
+import { lecture } from "../../fixtures/lecture.ts";
 import type { TestRepo } from "../../fixtures/repo.ts";
 import { loosePath, manyFiles, onlyPack, withHistory } from "../../fixtures/scenarios.ts";
 import { ROOT } from "../../scripts/bundle.mjs";
 import { VSIX } from "../../scripts/vsix.mjs";
+import { writeObject } from "../lsp/editor.ts";
 import { describeWith, onPath } from "./installed.ts";
 import { CODE_SERVER, startCodeServer } from "./vscode/code-server.ts";
 import { eventually, Workbench } from "./vscode/workbench.ts";
@@ -180,6 +182,58 @@ describeWith("VS Code", { "code-server": CODE_SERVER, chromium: CHROMIUM }, () =
     await code.shows(firstLine(git("cat-file", "--batch-all-objects", "--batch-check")));
     await run("Show the Repository's Overview");
     await eventually(async () => expect(await code.tabs()).toContain("overview.gitfiles"));
+  });
+
+  test("the graph is a live panel that marks what is new, follows the theme and opens what is clicked", async () => {
+    const { repo: lesson, amended } = lecture();
+    await code.openFile(join(lesson.dir, "README"));
+    await code.shows("Hello, world");
+    await run("Show the Graph as a Picture");
+    const panel = code.page.frameLocator("iframe.webview").frameLocator("#active-frame");
+    const node = (name) => panel.locator(`.node[data-name="${name}"]`);
+    const marked = (mark) => panel.locator(`.node.${mark}`).evaluateAll((all) => all.map((each) => each.dataset.name));
+    expect(await node(amended).textContent()).toContain("held only by a reflog");
+    expect(await marked("new")).toEqual([]);
+    lesson.git("branch", "-f", "topic", "v1.0^{}");
+    await eventually(async () => expect(await marked("changed")).toEqual(["refs/heads/topic"]));
+    const blob = writeObject(lesson, "Made while the panel is open\n");
+    await eventually(async () => expect(await marked("new")).toEqual([blob]));
+    const text = node("HEAD").locator("text");
+    const isBright = async () => /\d+/.exec(await text.evaluate((each) => getComputedStyle(each).fill))[0] > 128;
+    const isDark = async () => (await panel.locator("body.vscode-dark").count()) > 0;
+    const wasDark = await isDark();
+    expect(await isBright()).toBe(wasDark);
+    await code.page.locator(".tab", { hasText: "Graph" }).click();
+    await code.run("Preferences: Toggle between Light/Dark Themes");
+    await eventually(async () => expect([await isDark(), await isBright()]).toEqual([!wasDark, !wasDark]));
+    await node(blob).click();
+    await code.shows("Made while the panel is open");
+  });
+
+  test("the text graph, the largest objects, holders, a ref, a file's id, verify and the journal have commands", async () => {
+    await run("Show the Graph as Text");
+    await code.shows(`HEAD -> refs/heads/main -> commit ${head.slice(0, 7)}`);
+    await run("List the Largest Objects");
+    await eventually(async () => expect(await code.tabs()).toContainEqual(expect.stringContaining("largest")));
+    await run("Find What Holds an Object");
+    await code.page.getByPlaceholder("A ref, the start of an id").waitFor();
+    await eventually(() => code.pick("HEAD:loose.txt", "HEAD:loose.txt"));
+    await code.shows(git("rev-parse", "--short=12", "HEAD^{tree}"));
+    await run("Show a Ref and Its Reflog");
+    await code.page.getByPlaceholder("The name of a ref").waitFor();
+    await eventually(() => code.pick("main", "refs/heads/main"));
+    await code.shows("The ref refs/heads/main");
+    await code.openFile(join(repo.dir, "notes.txt"));
+    await code.shows("for that");
+    await run("Compute This File's Id");
+    await code.shows(git("hash-object", "notes.txt"));
+    await run("Verify the Repository or This File");
+    await code.shows("git fsck");
+    await run("Show the Journal of Changes");
+    const beside = () => code.text(".editor-group-container:not(.active)");
+    await eventually(async () => expect(await beside()).toContain("Nothing has changed yet"));
+    git("branch", "watched");
+    await eventually(async () => expect(await beside()).toContain("watched"));
   });
 
   test("catFile shows a tracked file's staged blob, and the source is its loose file", async () => {

@@ -86,6 +86,14 @@ test("the text writes a shared object once, and links each mention", async () =>
   expect((await client.view({ target: link.target })).text).toContain(repo.git("ls-tree", "v1.0:src"));
 });
 
+test("after a soft reset, a blob is held by both the index and a reflog", async () => {
+  const { repo } = lecture();
+  repo.git("reset", "--soft", "HEAD^");
+  const { marked } = await drawn(repo);
+  expect(marked("held by the index and a reflog")).toContain(repo.git("rev-parse", ":src/app.py"));
+  expect(marked("held only by the index")).toEqual([repo.git("rev-parse", ":TODO")]);
+});
+
 test("what another worktree holds is not unreachable", async () => {
   const { repo } = lecture();
   const other = repoAt(join(tempDir(), "other"));
@@ -180,6 +188,7 @@ test("a repository's text stays text in each format", () => {
   expect(textsOf(svg)).toEqual(expect.arrayContaining(subjects));
   expect(new Set(svg.match(/(?<=<)[^/\s>]+/g))).toEqual(new Set(["svg", "g", "polygon", "path", "polyline", "text"]));
   expect(svg).not.toMatch(/<[^>]*href|\uffff/);
+  expect(mermaid).not.toMatch(/#36;#36;|#58;fa-/);
   for (const line of mermaid.trimEnd().split("\n").slice(1))
     expect(line.replace(/"([\p{L}\p{N} ./,+-]|#\d+;|<br>)+"/gu, "")).toMatch(/^[\w\s[\](){}>|:#,./-]+$/);
 });

@@ -27,12 +27,12 @@ export class GraphPanels implements Disposable {
   private open(first: GraphResult): void {
     const { server, media } = this;
     const { uri } = first;
-    const panel = window.createWebviewPanel(
-      "gitfiles.graph",
-      first.title,
-      window.activeTextEditor ? ViewColumn.Beside : ViewColumn.Active,
-      { enableScripts: true, enableForms: false, localResourceRoots: [media], retainContextWhenHidden: true },
-    );
+    const panel = window.createWebviewPanel("gitfiles.graph", first.title, ViewColumn.Active, {
+      enableScripts: true,
+      enableForms: false,
+      localResourceRoots: [media],
+      retainContextWhenHidden: true,
+    });
     this.panels.set(uri, panel);
     let graph = first;
     let isStale = false;

@@ -7,8 +7,8 @@ import { graftsOf } from "../rewrites.ts";
 import { type Root, refNamesOf, rootsOf, worktreesOf } from "../roots.ts";
 import { type Pointer, pointersOf } from "./pointers.ts";
 
-/** The strongest thing that keeps an object alive. */
-export type Hold = "ref" | "index" | "reflog" | "nothing";
+/** What keeps an object alive. If a ref does, the rest is of no interest. */
+export type Hold = "ref" | "index" | "index and reflog" | "reflog" | "nothing";
 
 export interface Census {
   /** Counts copies. */
@@ -44,14 +44,20 @@ export async function takeCensus(repository: Repository, job: Job): Promise<Cens
   let budget = MOST_POINTERS;
   for (const hold of ["ref", "index", "reflog"] as const) {
     const pending: ObjectId[] = [];
+    /** False if this adds nothing to what is known. */
+    const mark = (id: ObjectId) => {
+      const known = holds.get(id);
+      const next = !known ? hold : known === "index" && hold === "reflog" ? "index and reflog" : known;
+      holds.set(id, next);
+      return next !== known;
+    };
     const reach = (id: ObjectId, type: Pointer["type"]) => {
-      if (type === "blob") holds.set(id, holds.get(id) ?? hold);
+      if (type === "blob") mark(id);
       else if (type !== "submodule") pending.push(id);
     };
     for (const root of roots) if (holdOf(root) === hold) reach(root.id, "type" in root ? root.type : undefined);
     for (let id = pending.pop(); id; id = pending.pop()) {
-      if (holds.has(id)) continue;
-      holds.set(id, hold);
+      if (!mark(id)) continue;
       const pointers = objects.has(id) ? ifSound(() => pointersOf(repository, id, budget)) : undefined;
       // A reflog may outlast what it names. Behind anything else that cannot be read, any object may lie.
       if (!pointers && (hold !== "reflog" || objects.has(id))) return { count, ids, holds, gap: "unreadable" };

@@ -62,6 +62,12 @@ function legend({ nodes, notes }: Graph): string {
   return `<table border="0" cellspacing="0"><tr><td height="12"></td></tr>${rows.map((row) => `<tr><td>${row}</td></tr>`).join("")}</table>`;
 }
 
+/** In inches. A busy graph is tall, and its edges need room to cross. */
+function columnGap(nodes: GraphNode[]): string {
+  const edges = nodes.flatMap((node) => node.edges).length;
+  return Math.min(Math.max(0.3, (edges - 30) / 20), 2.5).toFixed(2);
+}
+
 /** Columns from left to right: HEAD, refs, tags, commits (newest at the top), trees, blobs, the index. */
 export function dotOf(graph: Graph): string {
   const nameOf = namerOf(graph);
@@ -71,7 +77,7 @@ export function dotOf(graph: Graph): string {
     members.length > 0 ? [`{ rank=${rank}; ${members.map(nameOf).join("; ")}; }`] : [];
   const symbolic = (ref: GraphNode) => ref.edges.some(({ to }) => to.kind === "ref" || to.kind === "head");
   const statements = [
-    `graph [rankdir=LR, nodesep=0.3, ranksep=0.3, pad=0.25, fontname="Helvetica", fontsize=13, label=<${legend(graph)}>];`,
+    `graph [rankdir=LR, nodesep=0.3, ranksep=${columnGap(nodes)}, pad=0.25, fontname="Helvetica", fontsize=13, label=<${legend(graph)}>];`,
     'node [fontname="Helvetica", fontsize=15, penwidth=1.6, margin="0.14,0.06"];',
     'edge [fontname="Helvetica", fontsize=13, penwidth=1.4, arrowsize=0.8];',
     ...nodes.map((node) => `${nameOf(node)} [${nodeAttributes(node, nameOf(node), node === graph.focus)}];`),

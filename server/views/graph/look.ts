@@ -57,7 +57,7 @@ export function namesOf({ names }: Edge): string[] {
 
 /** Whether no ref and no index leads to it, or it is not there. */
 export function isFaint({ mark }: GraphNode): boolean {
-  return mark !== undefined && mark !== "index";
+  return mark !== undefined && mark !== "index" && mark !== "index and reflog";
 }
 
 export function isAlarming({ mark }: GraphNode): boolean {

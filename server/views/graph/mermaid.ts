@@ -3,7 +3,11 @@ import type { Graph } from "./model.ts";
 
 /** Mermaid reads HTML, Markdown, icons and formulas in a label, so all but plain characters become entity codes. */
 function quoted(lines: string[]): string {
-  const plain = (text: string) => text.replace(/[^\p{L}\p{N} ./,+-]/gu, (found) => `#${found.codePointAt(0)};`);
+  // It looks for a formula's $$ and an icon's :fa- after decoding, so a zero-width space has to break those up.
+  const plain = (text: string) =>
+    text
+      .replace(/\$(?=\$)|:(?=fa-)/g, "$&\u200b")
+      .replace(/[^\p{L}\p{N} ./,+-]/gu, (found) => `#${found.codePointAt(0)};`);
   return `"${lines.map(plain).join("<br>") || " "}"`;
 }
 

@@ -21,6 +21,7 @@ export type NodeKind = "head" | "ref" | "index" | ObjectType | "submodule" | "ob
 
 export const MARKS = {
   index: "held only by the index",
+  "index and reflog": "held by the index and a reflog",
   reflog: "held only by a reflog",
   nothing: "unreachable",
   missing: "missing",
@@ -109,8 +110,8 @@ export class Graph {
     this.reading(node, () => {
       if (index instanceof Error) throw index;
       const entries = choose();
-      node.detail = counted(index.entries.count, "entry", "entries");
       node.omitted = moreEntries(index.entries.count - entries.length);
+      if (!node.omitted) node.detail = counted(entries.length, "entry", "entries");
       for (const { mode, path, id, stage } of entries) {
         const pointer = pointerOfEntry({ mode, name: path, id });
         const to = this.object(id, pointer.type, pointer.name);
