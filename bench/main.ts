@@ -4,6 +4,7 @@ import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { find } from "./find.ts";
+import { journal } from "./journal.ts";
 import { figure, git } from "./measure.ts";
 import { hovers, pages, printPeersHeading, wholePack } from "./peers.ts";
 import { Repositories } from "./repositories.ts";
@@ -17,6 +18,7 @@ const PARTS: Record<string, (subject: Subject, repositories: Repositories) => Pr
   pack: wholePack,
   scale,
   sharing,
+  journal,
   find,
 };
 

@@ -7,7 +7,7 @@ import { isFolder } from "../repository/files.ts";
 import type { Job } from "../repository/job.ts";
 import { describeError } from "../views/lines.ts";
 import { resolveRequest } from "../views/target.ts";
-import { verify } from "../views/verify.ts";
+import { verify } from "../views/verify/view.ts";
 import { complain, EXIT } from "./exit.ts";
 import { GRAPH_FORMATS, type PictureFormat, printPicture } from "./graph.ts";
 import { type PrintOptions, printView } from "./print.ts";

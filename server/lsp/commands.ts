@@ -6,7 +6,7 @@ import { viewUri } from "../views/address.ts";
 import { destinationOf } from "../views/destination.ts";
 import { escaped } from "../views/escape.ts";
 import { startOfLine } from "../views/page.ts";
-import { verify } from "../views/verify.ts";
+import { verify } from "../views/verify/view.ts";
 import type { Action } from "../views/view.ts";
 import { runJob } from "./jobs.ts";
 import type { Session } from "./session.ts";

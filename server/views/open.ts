@@ -4,7 +4,8 @@ import type { Job } from "../repository/job.ts";
 import type { Address } from "./address.ts";
 import { allObjectsView } from "./all-objects.ts";
 import { allRefsView } from "./all-refs.ts";
-import { bitmapObjectsView } from "./bitmap-objects.ts";
+import { bitmapObjectsView } from "./binary/bitmap-objects.ts";
+import { packEntryView } from "./binary/pack-entry.ts";
 import { fileView } from "./file.ts";
 import { findView } from "./find.ts";
 import { graphView } from "./graph/view.ts";
@@ -13,9 +14,8 @@ import { journalView } from "./journal/journal.ts";
 import { largestView } from "./largest.ts";
 import { objectView } from "./objects/object.ts";
 import { overview } from "./overview.ts";
-import { packEntryView } from "./pack-entry.ts";
 import { refView } from "./ref.ts";
-import { verifyView } from "./verify.ts";
+import { verifyView } from "./verify/view.ts";
 import type { View } from "./view.ts";
 
 function make(address: Address, job: Job): View | Promise<View> {

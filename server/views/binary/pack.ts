@@ -1,17 +1,17 @@
-import type { ObjectId } from "../formats/hash.ts";
-import { readPack, readPackHeader } from "../formats/pack/pack.ts";
-import { Reader } from "../formats/reader.ts";
-import { DamageError, inFile, orError } from "../repository/errors.ts";
-import type { Job } from "../repository/job.ts";
-import { openPackFile } from "../repository/objects/pack-file.ts";
-import type { PackOrder } from "../repository/objects/pack-order.ts";
-import type { Repository } from "../repository/repository.ts";
-import { addressOf } from "./address.ts";
-import { entryFaultLine, explainEntry } from "./bytes/inflated.ts";
-import type { FilePresenter } from "./file-presenter.ts";
-import { comment, errorLine, fileSpan, idSpan, line, SPACE, viewTarget } from "./lines.ts";
-import { type Body, ENTRIES_PER_PAGE, type Line, pagedEntries, type Span } from "./view.ts";
-import { counted, roughSize } from "./words.ts";
+import type { ObjectId } from "../../formats/hash.ts";
+import { readPack, readPackHeader } from "../../formats/pack/pack.ts";
+import { Reader } from "../../formats/reader.ts";
+import { DamageError, inFile, orError } from "../../repository/errors.ts";
+import type { Job } from "../../repository/job.ts";
+import { openPackFile } from "../../repository/objects/pack-file.ts";
+import type { PackOrder } from "../../repository/objects/pack-order.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { addressOf } from "../address.ts";
+import { entryFaultLine, explainEntry } from "../bytes/inflated.ts";
+import { comment, errorLine, fileSpan, idSpan, line, SPACE, viewTarget } from "../lines.ts";
+import { type Body, ENTRIES_PER_PAGE, type Line, pagedEntries, type Span } from "../view.ts";
+import { counted, roughSize } from "../words.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 export const presentPack: FilePresenter = async (file, shellPath, job) => {
   const { path, source, hash, repository } = file;

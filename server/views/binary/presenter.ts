@@ -1,7 +1,7 @@
-import type { BinaryFile } from "../repository/git-file.ts";
-import type { Job } from "../repository/job.ts";
-import type { BytesSubject } from "./bytes/body.ts";
-import type { Body, Line, View } from "./view.ts";
+import type { BinaryFile } from "../../repository/git-file.ts";
+import type { Job } from "../../repository/job.ts";
+import type { BytesSubject } from "../bytes/body.ts";
+import type { Body, Line, View } from "../view.ts";
 
 export interface Listing extends Partial<Pick<View, "title" | "fileName" | "intro" | "exactBytes" | "actions">> {
   /** Commentary on what the columns mean. */

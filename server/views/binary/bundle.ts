@@ -1,14 +1,14 @@
-import { readBundleHeader } from "../formats/bundle.ts";
-import { readPack } from "../formats/pack/pack.ts";
-import { Reader } from "../formats/reader.ts";
-import { inFile, orError } from "../repository/errors.ts";
-import { openPackFile } from "../repository/objects/pack-file.ts";
-import { explainEntry } from "./bytes/inflated.ts";
-import type { FilePresenter } from "./file-presenter.ts";
-import { comment, errorLine, idSpan, line, problemLine, section } from "./lines.ts";
+import { readBundleHeader } from "../../formats/bundle.ts";
+import { readPack } from "../../formats/pack/pack.ts";
+import { Reader } from "../../formats/reader.ts";
+import { inFile, orError } from "../../repository/errors.ts";
+import { openPackFile } from "../../repository/objects/pack-file.ts";
+import { explainEntry } from "../bytes/inflated.ts";
+import { comment, errorLine, idSpan, line, problemLine, section } from "../lines.ts";
+import { joinedBodies, pagedLines } from "../view.ts";
+import { counted } from "../words.ts";
 import { idSpansIn, packListing, thinPackLines } from "./pack.ts";
-import { joinedBodies, pagedLines } from "./view.ts";
-import { counted } from "./words.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 const ABOUT = "A bundle: some refs and a pack of their objects, in one file that git can clone or fetch from.";
 

@@ -1,20 +1,20 @@
 import { basename, isAbsolute } from "node:path";
 import { LRUCache } from "lru-cache";
-import { calendarTime } from "../formats/values.ts";
-import { findRepository, pathWithin, requireRepository } from "../repository/discovery.ts";
-import { ifSound, NotFoundError } from "../repository/errors.ts";
-import { isFile, statOf } from "../repository/files.ts";
-import { identityOf } from "../repository/freshness.ts";
-import { openBinaryFile } from "../repository/git-file.ts";
-import type { Job } from "../repository/job.ts";
-import { siblingOf } from "../repository/objects/pack.ts";
-import type { Repository } from "../repository/repository.ts";
-import { type Address, addressOf, type Place } from "./address.ts";
-import { comment, fileSpan, idSpan } from "./lines.ts";
-import { type Origin, type Request, resolveRequest } from "./target.ts";
-import { textRoleOf } from "./text/role.ts";
-import { type Line, pagedLines, type View } from "./view.ts";
-import { shellWord } from "./words.ts";
+import { calendarTime } from "../../formats/values.ts";
+import { findRepository, pathWithin, requireRepository } from "../../repository/discovery.ts";
+import { ifSound, NotFoundError } from "../../repository/errors.ts";
+import { isFile, statOf } from "../../repository/files.ts";
+import { identityOf } from "../../repository/freshness.ts";
+import { openBinaryFile } from "../../repository/git-file.ts";
+import type { Job } from "../../repository/job.ts";
+import { siblingOf } from "../../repository/objects/pack.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { type Address, addressOf, type Place } from "../address.ts";
+import { comment, fileSpan, idSpan } from "../lines.ts";
+import { type Origin, type Request, resolveRequest } from "../target.ts";
+import { textRoleOf } from "../text/role.ts";
+import { type Line, pagedLines, type View } from "../view.ts";
+import { shellWord } from "../words.ts";
 
 /** What a check found. */
 export interface Report {
@@ -34,7 +34,7 @@ interface Plan {
   run(job: Job): Promise<Report>;
 }
 
-const checks = () => import("./verify-checks.ts");
+const checks = () => import("./checks.ts");
 
 /** A check takes long, so only `verify` runs one, and its view shows the last result. */
 const reports = new LRUCache<string, Report & { madeAt: number; identities: Map<string, string> }>({ max: 32 });
@@ -94,7 +94,7 @@ function planForPath(path: string, repository: Repository | undefined): Plan {
   return {
     subject,
     files: format === "bundle" ? [path] : [subject, format === "idx" ? path : siblingOf(path, "idx")],
-    run: async (job) => (await import("./verify-pack.ts")).packReport({ ...file, path: subject }, job),
+    run: async (job) => (await import("./pack.ts")).packReport({ ...file, path: subject }, job),
   };
 }
 

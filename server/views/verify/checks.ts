@@ -1,18 +1,18 @@
-import type { ObjectId } from "../formats/hash.ts";
-import { FileGoneError } from "../repository/errors.ts";
-import { readText } from "../repository/files.ts";
-import { nextTurn } from "../repository/freshness.ts";
-import { type BinaryFile, nameInGitFolder } from "../repository/git-file.ts";
-import type { Job } from "../repository/job.ts";
-import type { Repository } from "../repository/repository.ts";
-import { type CheckedFormat, checkFile } from "../repository/verify/file.ts";
-import { Findings, objectsOf } from "../repository/verify/findings.ts";
-import { checkObject } from "../repository/verify/object.ts";
-import { checkRepository } from "../repository/verify/repository.ts";
-import { annotatorOf } from "./text/annotate.ts";
-import { roleOfPath, type TextRole } from "./text/role.ts";
-import type { Report } from "./verify.ts";
-import { reportOf } from "./verify-findings.ts";
+import type { ObjectId } from "../../formats/hash.ts";
+import { FileGoneError } from "../../repository/errors.ts";
+import { readText } from "../../repository/files.ts";
+import { nextTurn } from "../../repository/freshness.ts";
+import { type BinaryFile, nameInGitFolder } from "../../repository/git-file.ts";
+import type { Job } from "../../repository/job.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { type CheckedFormat, checkFile } from "../../repository/verify/file.ts";
+import { Findings, objectsOf } from "../../repository/verify/findings.ts";
+import { checkObject } from "../../repository/verify/object.ts";
+import { checkRepository } from "../../repository/verify/repository.ts";
+import { annotatorOf } from "../text/annotate.ts";
+import { roleOfPath, type TextRole } from "../text/role.ts";
+import { reportOf } from "./findings.ts";
+import type { Report } from "./view.ts";
 
 const COMMANDS: Partial<Record<CheckedFormat, string>> = {
   midx: "git multi-pack-index verify",

@@ -1,15 +1,12 @@
 import { basename } from "node:path";
-import { asRanges, BitSet, type Ewah, measureEwah } from "../formats/ewah.ts";
-import { BITMAP_FLAGS, type BitmapNames } from "../formats/pack/bitmap.ts";
-import type { Problem } from "../formats/problem.ts";
-import { flagNames } from "../formats/values.ts";
-import { ifSound, inFile, orError } from "../repository/errors.ts";
-import type { Job } from "../repository/job.ts";
-import { Bitmap } from "../repository/objects/bitmap.ts";
-import { bitLine, bitmapTarget } from "./bitmap-objects.ts";
-import { ownerLines } from "./bitmap-owner.ts";
-import { trailerProblems } from "./bytes/trailer.ts";
-import type { FilePresenter } from "./file-presenter.ts";
+import { asRanges, BitSet, type Ewah, measureEwah } from "../../formats/ewah.ts";
+import { BITMAP_FLAGS, type BitmapNames } from "../../formats/pack/bitmap.ts";
+import type { Problem } from "../../formats/problem.ts";
+import { flagNames } from "../../formats/values.ts";
+import { ifSound, inFile, orError } from "../../repository/errors.ts";
+import type { Job } from "../../repository/job.ts";
+import { Bitmap } from "../../repository/objects/bitmap.ts";
+import { trailerProblems } from "../bytes/trailer.ts";
 import {
   byteTarget,
   comment,
@@ -21,9 +18,12 @@ import {
   type Piece,
   problemLine,
   section,
-} from "./lines.ts";
-import { type Body, between, joinedBodies, type Line, pagedEntries, pagedLines, type Target } from "./view.ts";
-import { counted } from "./words.ts";
+} from "../lines.ts";
+import { type Body, between, joinedBodies, type Line, pagedEntries, pagedLines, type Target } from "../view.ts";
+import { counted } from "../words.ts";
+import { bitLine, bitmapTarget } from "./bitmap-objects.ts";
+import { ownerLines } from "./bitmap-owner.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 /** Up to this many objects, a bitmap's line spells out its bits. */
 const MOST_BITS_SPELLED = 256;

@@ -1,11 +1,11 @@
 import { basename } from "node:path";
-import { grouped } from "../formats/text.ts";
-import { DamageError } from "../repository/errors.ts";
-import type { BinaryFile } from "../repository/git-file.ts";
-import type { Owner } from "../repository/objects/bitmap-owner.ts";
-import { comment, errorLine } from "./lines.ts";
-import type { Line } from "./view.ts";
-import { counted } from "./words.ts";
+import { grouped } from "../../formats/text.ts";
+import { DamageError } from "../../repository/errors.ts";
+import type { BinaryFile } from "../../repository/git-file.ts";
+import type { Owner } from "../../repository/objects/bitmap-owner.ts";
+import { comment, errorLine } from "../lines.ts";
+import type { Line } from "../view.ts";
+import { counted } from "../words.ts";
 
 /** For a file that leaves ids to its pack or multi-pack-index: why they are not shown, or that the counts differ. */
 export function ownerLines({ path, repository }: BinaryFile, owner: Owner, count: number | undefined): Line[] {

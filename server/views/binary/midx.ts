@@ -1,15 +1,15 @@
 import { dirname, join } from "node:path";
-import { type Midx, packNameOf, readMidx } from "../formats/pack/midx.ts";
-import { grouped } from "../formats/text.ts";
-import { ifSound, inFile, orError } from "../repository/errors.ts";
-import { isFile } from "../repository/files.ts";
-import type { BinaryFile } from "../repository/git-file.ts";
-import { isInChainFolder, MidxChain } from "../repository/objects/midx-chain.ts";
-import { trailerProblems } from "./bytes/trailer.ts";
-import type { FilePresenter } from "./file-presenter.ts";
-import { byteTarget, comment, errorLine, fileSpan, idSpan, SPACE, section } from "./lines.ts";
-import { type Body, between, joinedBodies, type Line, pagedEntries, pagedLines, type Span } from "./view.ts";
-import { counted } from "./words.ts";
+import { type Midx, packNameOf, readMidx } from "../../formats/pack/midx.ts";
+import { grouped } from "../../formats/text.ts";
+import { ifSound, inFile, orError } from "../../repository/errors.ts";
+import { isFile } from "../../repository/files.ts";
+import type { BinaryFile } from "../../repository/git-file.ts";
+import { isInChainFolder, MidxChain } from "../../repository/objects/midx-chain.ts";
+import { trailerProblems } from "../bytes/trailer.ts";
+import { byteTarget, comment, errorLine, fileSpan, idSpan, SPACE, section } from "../lines.ts";
+import { type Body, between, joinedBodies, type Line, pagedEntries, pagedLines, type Span } from "../view.ts";
+import { counted } from "../words.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 export const presentMidx: FilePresenter = (file) => {
   const { path, hash, repository } = file;

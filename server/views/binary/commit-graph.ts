@@ -1,15 +1,14 @@
 import { basename } from "node:path";
-import { readCommitGraph } from "../formats/commit-graph/graph-file.ts";
-import { GraphLayer } from "../formats/commit-graph/layer.ts";
-import type { Reader } from "../formats/reader.ts";
-import { grouped } from "../formats/text.ts";
-import { calendarTime } from "../formats/values.ts";
-import { basePathsOf, type CommitGraph, chainOf, openLayer, whyGraphIsUnused } from "../repository/commit-graph.ts";
-import { DamageError, inFile, orError } from "../repository/errors.ts";
-import { isFile } from "../repository/files.ts";
-import { type BinaryFile, nameInGitFolder } from "../repository/git-file.ts";
-import { trailerProblems } from "./bytes/trailer.ts";
-import type { FilePresenter } from "./file-presenter.ts";
+import { readCommitGraph } from "../../formats/commit-graph/graph-file.ts";
+import { GraphLayer } from "../../formats/commit-graph/layer.ts";
+import type { Reader } from "../../formats/reader.ts";
+import { grouped } from "../../formats/text.ts";
+import { calendarTime } from "../../formats/values.ts";
+import { basePathsOf, type CommitGraph, chainOf, openLayer, whyGraphIsUnused } from "../../repository/commit-graph.ts";
+import { DamageError, inFile, orError } from "../../repository/errors.ts";
+import { isFile } from "../../repository/files.ts";
+import { type BinaryFile, nameInGitFolder } from "../../repository/git-file.ts";
+import { trailerProblems } from "../bytes/trailer.ts";
 import {
   byteTarget,
   comment,
@@ -21,9 +20,10 @@ import {
   link,
   type Piece,
   shortIdSpan,
-} from "./lines.ts";
-import { between, type Line, pagedEntries, pagedLines, type Span } from "./view.ts";
-import { counted } from "./words.ts";
+} from "../lines.ts";
+import { between, type Line, pagedEntries, pagedLines, type Span } from "../view.ts";
+import { counted } from "../words.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 const WHAT =
   "A commit-graph: each commit's parents, tree and date, so that git can walk history without opening commits.";

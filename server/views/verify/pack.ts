@@ -1,12 +1,12 @@
-import { grouped } from "../formats/text.ts";
-import { pathWithin } from "../repository/discovery.ts";
-import type { BinaryFile } from "../repository/git-file.ts";
-import type { Job } from "../repository/job.ts";
-import { type PackVerdict, verifyPack } from "../repository/verify/pack.ts";
-import { comment, errorLine, fileSpan, section } from "./lines.ts";
-import type { Report } from "./verify.ts";
-import type { Line } from "./view.ts";
-import { counted, roughSize, shellWord } from "./words.ts";
+import { grouped } from "../../formats/text.ts";
+import { pathWithin } from "../../repository/discovery.ts";
+import type { BinaryFile } from "../../repository/git-file.ts";
+import type { Job } from "../../repository/job.ts";
+import { type PackVerdict, verifyPack } from "../../repository/verify/pack.ts";
+import { comment, errorLine, fileSpan, section } from "../lines.ts";
+import type { Line } from "../view.ts";
+import { counted, roughSize, shellWord } from "../words.ts";
+import type { Report } from "./view.ts";
 
 export async function packReport(file: BinaryFile, job: Job): Promise<Report> {
   const { path, hash, format, repository } = file;

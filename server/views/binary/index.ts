@@ -1,15 +1,13 @@
 import { basename } from "node:path";
-import type { IndexEntry } from "../formats/index/entry.ts";
-import type { Extensions } from "../formats/index/extensions.ts";
-import type { ResolvedStage } from "../formats/index/resolve-undo.ts";
-import { pathOfFolder } from "../formats/index/untracked-cache.ts";
-import { modeDigits } from "../formats/mode.ts";
-import { quote, quotePath } from "../formats/quoting.ts";
-import { fromBytes } from "../formats/text.ts";
-import { DamageError, FileGoneError } from "../repository/errors.ts";
-import { loadIndex, readIndexAhead } from "../repository/index.ts";
-import type { FilePresenter } from "./file-presenter.ts";
-import { indexLenses } from "./index-lenses.ts";
+import type { IndexEntry } from "../../formats/index/entry.ts";
+import type { Extensions } from "../../formats/index/extensions.ts";
+import type { ResolvedStage } from "../../formats/index/resolve-undo.ts";
+import { pathOfFolder } from "../../formats/index/untracked-cache.ts";
+import { modeDigits } from "../../formats/mode.ts";
+import { quote, quotePath } from "../../formats/quoting.ts";
+import { fromBytes } from "../../formats/text.ts";
+import { DamageError, FileGoneError } from "../../repository/errors.ts";
+import { loadIndex, readIndexAhead } from "../../repository/index.ts";
 import {
   byteTarget,
   comment,
@@ -22,9 +20,11 @@ import {
   SPACE,
   section,
   TAB,
-} from "./lines.ts";
-import { type Line, pagedEntries, type Span } from "./view.ts";
-import { counted } from "./words.ts";
+} from "../lines.ts";
+import { type Line, pagedEntries, type Span } from "../view.ts";
+import { counted } from "../words.ts";
+import { indexLenses } from "./index-lenses.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 const AN_INDEX = "The index, or staging area: the files that the next commit will hold.";
 const A_SHARED_INDEX =

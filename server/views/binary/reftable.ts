@@ -1,15 +1,14 @@
 import { dirname, join } from "node:path";
-import { isNullId, type ObjectId } from "../formats/hash.ts";
-import { attempt, FormatError, type Problem } from "../formats/problem.ts";
-import type { Block } from "../formats/reftable/block.ts";
-import { blockTitle, describeKey, readReftable } from "../formats/reftable/file.ts";
-import { isExistenceMarker, type LogRecord, type RefRecord, type TableRecord } from "../formats/reftable/record.ts";
-import { Table } from "../formats/reftable/table.ts";
-import { grouped } from "../formats/text.ts";
-import { inFile, orError } from "../repository/errors.ts";
-import { isFile } from "../repository/files.ts";
-import type { BinaryFile } from "../repository/git-file.ts";
-import type { FilePresenter } from "./file-presenter.ts";
+import { isNullId, type ObjectId } from "../../formats/hash.ts";
+import { attempt, FormatError, type Problem } from "../../formats/problem.ts";
+import type { Block } from "../../formats/reftable/block.ts";
+import { blockTitle, describeKey, readReftable } from "../../formats/reftable/file.ts";
+import { isExistenceMarker, type LogRecord, type RefRecord, type TableRecord } from "../../formats/reftable/record.ts";
+import { Table } from "../../formats/reftable/table.ts";
+import { grouped } from "../../formats/text.ts";
+import { inFile, orError } from "../../repository/errors.ts";
+import { isFile } from "../../repository/files.ts";
+import type { BinaryFile } from "../../repository/git-file.ts";
 import {
   BLANK,
   byteTarget,
@@ -24,9 +23,10 @@ import {
   problemLine,
   refSpan,
   shortIdSpan,
-} from "./lines.ts";
-import { type Body, type Line, pagedLines, type Span } from "./view.ts";
-import { counted, dateOf } from "./words.ts";
+} from "../lines.ts";
+import { type Body, type Line, pagedLines, type Span } from "../view.ts";
+import { counted, dateOf } from "../words.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 const PAGE_BYTES = 32 * 1024;
 /** In the bytes form. A block of git's usual size holds fewer. */

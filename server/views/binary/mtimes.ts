@@ -1,13 +1,13 @@
-import { Mtimes, readMtimes } from "../formats/pack/mtimes.ts";
-import { attempt } from "../formats/problem.ts";
-import { calendarTime } from "../formats/values.ts";
-import { ownerOf } from "../repository/objects/bitmap-owner.ts";
+import { Mtimes, readMtimes } from "../../formats/pack/mtimes.ts";
+import { attempt } from "../../formats/problem.ts";
+import { calendarTime } from "../../formats/values.ts";
+import { ownerOf } from "../../repository/objects/bitmap-owner.ts";
+import { trailerProblems } from "../bytes/trailer.ts";
+import { byteTarget, comment, fileSpan, fileTarget, idSpan, line } from "../lines.ts";
+import { between, type Line, pagedEntries } from "../view.ts";
+import { counted } from "../words.ts";
 import { ownerLines } from "./bitmap-owner.ts";
-import { trailerProblems } from "./bytes/trailer.ts";
-import type { FilePresenter } from "./file-presenter.ts";
-import { byteTarget, comment, fileSpan, fileTarget, idSpan, line } from "./lines.ts";
-import { between, type Line, pagedEntries } from "./view.ts";
-import { counted } from "./words.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 export const presentMtimes: FilePresenter = (file, shellPath) => {
   const { path, source, hash, repository } = file;

@@ -1,18 +1,18 @@
 import { basename, dirname } from "node:path";
-import { isBinary } from "../formats/object/object.ts";
-import { pathWithin } from "../repository/discovery.ts";
-import { FileGoneError } from "../repository/errors.ts";
-import { FileSource } from "../repository/file-source.ts";
-import { readText } from "../repository/files.ts";
-import type { Address } from "./address.ts";
-import { upLine } from "./folder.ts";
-import { comment } from "./lines.ts";
-import { hexDumpBody } from "./objects/blob.ts";
-import { annotatorOf } from "./text/annotate.ts";
-import { rawLine } from "./text/format.ts";
-import type { TextRole } from "./text/role.ts";
-import { type Body, type Line, pagedEntries, type View } from "./view.ts";
-import { shellWord } from "./words.ts";
+import { isBinary } from "../../formats/object/object.ts";
+import { pathWithin } from "../../repository/discovery.ts";
+import { FileGoneError } from "../../repository/errors.ts";
+import { FileSource } from "../../repository/file-source.ts";
+import { readText } from "../../repository/files.ts";
+import type { Address } from "../address.ts";
+import { upLine } from "../folder.ts";
+import { comment } from "../lines.ts";
+import { hexDumpBody } from "../objects/blob.ts";
+import { type Body, type Line, pagedEntries, type View } from "../view.ts";
+import { shellWord } from "../words.ts";
+import { annotatorOf } from "./annotate.ts";
+import { rawLine } from "./format.ts";
+import type { TextRole } from "./role.ts";
 
 const CHUNK_BYTES = 1024 * 1024;
 

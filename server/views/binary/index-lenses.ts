@@ -1,15 +1,15 @@
-import type { IndexEntry } from "../formats/index/entry.ts";
-import { canonicalMode, MODE } from "../formats/mode.ts";
-import { fromBytes } from "../formats/text.ts";
-import type { Form } from "../protocol.ts";
-import { ifSound, orError } from "../repository/errors.ts";
-import { isFile } from "../repository/files.ts";
-import type { Index } from "../repository/index.ts";
-import type { Job } from "../repository/job.ts";
-import type { Repository } from "../repository/repository.ts";
-import { pathFinder } from "../repository/trees.ts";
-import { type FileState, WorkTree } from "../repository/work-tree.ts";
-import type { Action } from "./view.ts";
+import type { IndexEntry } from "../../formats/index/entry.ts";
+import { canonicalMode, MODE } from "../../formats/mode.ts";
+import { fromBytes } from "../../formats/text.ts";
+import type { Form } from "../../protocol.ts";
+import { ifSound, orError } from "../../repository/errors.ts";
+import { isFile } from "../../repository/files.ts";
+import type { Index } from "../../repository/index.ts";
+import type { Job } from "../../repository/job.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { pathFinder } from "../../repository/trees.ts";
+import { type FileState, WorkTree } from "../../repository/work-tree.ts";
+import type { Action } from "../view.ts";
 
 const STAGES = ["", "base", "ours", "theirs"];
 

@@ -1,13 +1,13 @@
-import { asPosition } from "../formats/pack/positions.ts";
-import { readRev } from "../formats/pack/rev.ts";
-import { attempt } from "../formats/problem.ts";
-import { Reader } from "../formats/reader.ts";
-import { ownerOf } from "../repository/objects/bitmap-owner.ts";
+import { asPosition } from "../../formats/pack/positions.ts";
+import { readRev } from "../../formats/pack/rev.ts";
+import { attempt } from "../../formats/problem.ts";
+import { Reader } from "../../formats/reader.ts";
+import { ownerOf } from "../../repository/objects/bitmap-owner.ts";
+import { trailerProblems } from "../bytes/trailer.ts";
+import { comment, fileSpan, fileTarget, idSpan, line } from "../lines.ts";
+import { between, pagedEntries } from "../view.ts";
 import { ownerLines } from "./bitmap-owner.ts";
-import { trailerProblems } from "./bytes/trailer.ts";
-import type { FilePresenter } from "./file-presenter.ts";
-import { comment, fileSpan, fileTarget, idSpan, line } from "./lines.ts";
-import { between, pagedEntries } from "./view.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 export const presentRev: FilePresenter = (file, shellPath) => {
   const { path, source, hash, repository } = file;

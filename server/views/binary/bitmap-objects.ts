@@ -1,16 +1,16 @@
 import { basename } from "node:path";
-import type { Ewah } from "../formats/ewah.ts";
-import { hex } from "../formats/values.ts";
-import { inFile, NotFoundError, orError } from "../repository/errors.ts";
-import { type BinaryFile, openBinaryFile } from "../repository/git-file.ts";
-import type { Job } from "../repository/job.ts";
-import { Bitmap } from "../repository/objects/bitmap.ts";
-import type { Repository } from "../repository/repository.ts";
-import { type Address, addressOf } from "./address.ts";
+import type { Ewah } from "../../formats/ewah.ts";
+import { hex } from "../../formats/values.ts";
+import { inFile, NotFoundError, orError } from "../../repository/errors.ts";
+import { type BinaryFile, openBinaryFile } from "../../repository/git-file.ts";
+import type { Job } from "../../repository/job.ts";
+import { Bitmap } from "../../repository/objects/bitmap.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { type Address, addressOf } from "../address.ts";
+import { comment, errorLine, fileSpan, idSpan, line, type Piece, viewTarget } from "../lines.ts";
+import { type Line, pagedEntries, pagedLines, type Target, type View } from "../view.ts";
+import { counted } from "../words.ts";
 import { ownerLines } from "./bitmap-owner.ts";
-import { comment, errorLine, fileSpan, idSpan, line, type Piece, viewTarget } from "./lines.ts";
-import { type Line, pagedEntries, pagedLines, type Target, type View } from "./view.ts";
-import { counted } from "./words.ts";
 
 /** Which of a file's bitmaps: a type's, a commit's, or one of the two of a pseudo-merge. */
 type Which = "type" | "entry" | "merge-commits" | "merge-objects";

@@ -1,18 +1,18 @@
 import { basename } from "node:path";
-import { readDelta } from "../formats/pack/delta.ts";
-import { isDelta } from "../formats/pack/entry.ts";
-import { bufferSource } from "../formats/source.ts";
-import { inFile, NotFoundError } from "../repository/errors.ts";
-import { openBinaryFile } from "../repository/git-file.ts";
-import type { Job } from "../repository/job.ts";
-import { PackedObject } from "../repository/objects/pack.ts";
-import { openPackFile } from "../repository/objects/pack-file.ts";
-import type { Repository } from "../repository/repository.ts";
-import type { Address } from "./address.ts";
-import { BYTES_LEGEND, bytesBody } from "./bytes/body.ts";
-import { byteTarget, comment, link } from "./lines.ts";
-import { storedObjectView } from "./objects/object.ts";
-import type { View } from "./view.ts";
+import { readDelta } from "../../formats/pack/delta.ts";
+import { isDelta } from "../../formats/pack/entry.ts";
+import { bufferSource } from "../../formats/source.ts";
+import { inFile, NotFoundError } from "../../repository/errors.ts";
+import { openBinaryFile } from "../../repository/git-file.ts";
+import type { Job } from "../../repository/job.ts";
+import { PackedObject } from "../../repository/objects/pack.ts";
+import { openPackFile } from "../../repository/objects/pack-file.ts";
+import type { Repository } from "../../repository/repository.ts";
+import type { Address } from "../address.ts";
+import { BYTES_LEGEND, bytesBody } from "../bytes/body.ts";
+import { byteTarget, comment, link } from "../lines.ts";
+import { storedObjectView } from "../objects/object.ts";
+import type { View } from "../view.ts";
 
 /** One entry of any pack, in a repository or not: the object that it stands for, or as bytes its delta if it has one. */
 export async function packEntryView(address: Address, given: Repository | undefined, job: Job): Promise<View> {

@@ -1,14 +1,14 @@
-import { Idx, readIdx } from "../formats/pack/idx.ts";
-import { hex } from "../formats/values.ts";
-import { inFile, orError } from "../repository/errors.ts";
-import type { BinaryFile } from "../repository/git-file.ts";
-import { siblingOf } from "../repository/objects/pack.ts";
-import { type Address, addressOf } from "./address.ts";
-import { trailerProblems } from "./bytes/trailer.ts";
-import type { FilePresenter } from "./file-presenter.ts";
-import { comment, errorLine, fileSpan, idSpan, SPACE, viewTarget } from "./lines.ts";
-import { between, type Line, pagedEntries, pagedLines, type Span } from "./view.ts";
-import { counted } from "./words.ts";
+import { Idx, readIdx } from "../../formats/pack/idx.ts";
+import { hex } from "../../formats/values.ts";
+import { inFile, orError } from "../../repository/errors.ts";
+import type { BinaryFile } from "../../repository/git-file.ts";
+import { siblingOf } from "../../repository/objects/pack.ts";
+import { type Address, addressOf } from "../address.ts";
+import { trailerProblems } from "../bytes/trailer.ts";
+import { comment, errorLine, fileSpan, idSpan, SPACE, viewTarget } from "../lines.ts";
+import { between, type Line, pagedEntries, pagedLines, type Span } from "../view.ts";
+import { counted } from "../words.ts";
+import type { FilePresenter } from "./presenter.ts";
 
 export const presentIdx: FilePresenter = (file, shellPath) => {
   const { path, source, hash, repository } = file;

@@ -1,15 +1,15 @@
 import { basename } from "node:path";
-import { grouped } from "../formats/text.ts";
-import { pathWithin } from "../repository/discovery.ts";
-import { DamageError } from "../repository/errors.ts";
-import type { Repository } from "../repository/repository.ts";
-import type { Fault, Faults } from "../repository/verify/faults.ts";
-import type { Checked, Findings } from "../repository/verify/findings.ts";
-import { objectAddress } from "./destination.ts";
-import { byteTarget, comment, describeError, fileTarget, idSpan, section, viewTarget } from "./lines.ts";
-import type { Report } from "./verify.ts";
-import type { Line, LineProblem, Span } from "./view.ts";
-import { counted } from "./words.ts";
+import { grouped } from "../../formats/text.ts";
+import { pathWithin } from "../../repository/discovery.ts";
+import { DamageError } from "../../repository/errors.ts";
+import type { Repository } from "../../repository/repository.ts";
+import type { Fault, Faults } from "../../repository/verify/faults.ts";
+import type { Checked, Findings } from "../../repository/verify/findings.ts";
+import { objectAddress } from "../destination.ts";
+import { byteTarget, comment, describeError, fileTarget, idSpan, section, viewTarget } from "../lines.ts";
+import type { Line, LineProblem, Span } from "../view.ts";
+import { counted } from "../words.ts";
+import type { Report } from "./view.ts";
 
 const CHECKED: Record<Checked, [singular: string, plural: string, how: string]> = {
   pack: ["pack", "packs", "the checksums of the pack and its idx, the order of the ids, and each entry's CRC32"],
