@@ -175,6 +175,8 @@ for (const program of versionsOf("emacs", "GITFILES_EMACS")) {
       await emacs.sees(repo.gitWith({ input: "typed a\n" }, "hash-object", "--stdin").toString().trim());
       emacs.moveTo(short(":a/f"));
       emacs.keys("M-?");
+      await emacs.sees("Find references of");
+      emacs.keys("Enter");
       await emacs.sees("*xref*");
       emacs.keys("C-x", "1");
       emacs.run("gitfiles-find");
