@@ -1,5 +1,4 @@
 import { dirname, join } from "node:path";
-import type { BloomQuery } from "../formats/commit-graph/bloom.ts";
 import { layerFileName, noSuchParent, type Positions } from "../formats/commit-graph/graph-file.ts";
 import { GraphLayer } from "../formats/commit-graph/layer.ts";
 import { type HashAlgorithm, isFullId, type ObjectId } from "../formats/hash.ts";
@@ -82,15 +81,6 @@ export class CommitGraph implements Positions {
       position,
       (layer, row) => (this.hasCorrectedDates ? layer.correctedDateAt(row) : undefined) ?? layer.levelAt(row),
     );
-  }
-
-  /** False only if the path is certainly the same as in the first parent. True for a commit with no filter. */
-  mayHaveChanged(position: number, path: BloomQuery): boolean {
-    return this.at(position, (layer, row) => {
-      const place = layer.filterPlaceAt(row);
-      if (!place || !layer.bloomSettings) return true;
-      return path.mayBeIn(layer.source.read(place.offset, place.length), layer.bloomSettings);
-    });
   }
 
   private at<T>(position: number, read: (layer: GraphLayer, row: number) => T): T {

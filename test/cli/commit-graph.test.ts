@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { describeWithSamples, recorded, sample, unpack } from "../../fixtures/newer-git.ts";
 import { createRepo, HASHES, type RepoOptions, repoAt, type TestRepo, tempDir } from "../../fixtures/repo.ts";
-import { BloomQuery } from "../../server/formats/commit-graph/bloom.ts";
 import { commitGraphOf } from "../../server/repository/commit-graph.ts";
 import { requireRepository } from "../../server/repository/discovery.ts";
 import { Job } from "../../server/repository/job.ts";
+import { filtersOf } from "./bloom.ts";
 import { dataLines, expectEveryByte, succeed, valuesOf } from "./output.ts";
 
 const SINGLE = ".git/objects/info/commit-graph";
@@ -104,8 +104,9 @@ async function expectLookUps(repo: TestRepo, log: string, changes: string): Prom
     expect({ ...found, corrected: graph.generationAt(at) }).toEqual(commit);
   }
   const unchanged: boolean[] = [];
+  const mayHaveChanged = filtersOf(requireRepository(repo.dir));
   for (const [id = "", ...paths] of changes.split(">").slice(1).map(dataLines)) {
-    const may = (path: string) => graph.mayHaveChanged(graph.positionOf(id) ?? -1, new BloomQuery(Buffer.from(path)));
+    const may = (path: string) => mayHaveChanged(id, path);
     expect(paths.filter((path) => !may(path))).toEqual([]);
     unchanged.push(...PATHS.filter((path) => !paths.includes(path)).map(may));
   }
