@@ -64,11 +64,12 @@ class BloomQuery {
 }
 
 /** Gives a function that says whether a commit may have changed a path. */
-export function filtersOf({ commonDir, hash }) {
-  const folder = join(commonDir, "objects", "info");
-  const layers = readdirSync(folder, { recursive: true })
-    .filter((name) => /(^commit-graph|\.graph)$/.test(name))
-    .map((name) => new GraphLayer(bufferSource(readFileSync(join(folder, name))), hash));
+export function filtersOf({ objects, hash }) {
+  const layers = objects
+    .folders()
+    .flatMap(({ path }) => readdirSync(join(path, "info"), { recursive: true }).map((name) => join(path, "info", name)))
+    .filter((path) => /[/\\]commit-graph$|\.graph$/.test(path))
+    .map((path) => new GraphLayer(bufferSource(readFileSync(path)), hash));
   return (id, path) => {
     const layer = layers.find(({ ids }) => ids.positionOf(id) !== undefined);
     const { offset, length } = layer.filterPlaceAt(layer.ids.positionOf(id));
